@@ -1,0 +1,1 @@
+"""Who is in each dataset, where its files are, and how they are verified."""

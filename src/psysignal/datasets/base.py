@@ -1,0 +1,76 @@
+"""What a dataset says about itself."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+PINS = Path(__file__).parent / "pins"
+
+
+@dataclass(frozen=True)
+class Person:
+    """`files` lie in the folder of the source named `source`, or are absolute without one.
+
+    `id` is the user's text and only ever stands in tables; `key` is safe in a path. A change of
+    `fingerprint` makes the files be read again.
+    """
+
+    id: str
+    key: str
+    label: int
+    files: tuple[str, ...]
+    source: str | None = None
+    fingerprint: str = ""
+    extras: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Files that are fetched together: a zip archive, one plain file, or a simulation.
+
+    Members are found by base name. `verify` raises InputError for a folder with wrong files.
+    """
+
+    members: tuple[str, ...] = ()
+    url: str = ""
+    archive: str | None = None
+    archive_md5: str | None = None
+    # In a mirror of unpacked files, look only below a folder of this name.
+    folder: str | None = None
+    verify: Callable[[Path], None] | None = None
+    simulate: Callable[[Path], None] | None = None
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`reader` is an import path and `reading` its options; `cleaning` applies to all experiments."""
+
+    title: str
+    signal: str
+    people: tuple[Person, ...]
+    reader: str
+    sources: dict[str, Source] = field(default_factory=dict)
+    reading: dict[str, Any] = field(default_factory=dict)
+    cleaning: dict[str, Any] = field(default_factory=dict)
+    megabytes: float = 0.0
+    simulated: bool = False
+    credit: str = ""
+    caveats: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # Results must not depend on the order in which a sheet lists its people.
+        object.__setattr__(self, "people", tuple(sorted(self.people, key=lambda one: one.id)))
+
+    @cached_property
+    def people_by_key(self) -> dict[str, Person]:
+        return {person.key: person for person in self.people}
+
+
+def read_pins(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))

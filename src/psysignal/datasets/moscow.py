@@ -1,0 +1,52 @@
+"""Moscow: one minute of EEG from 45 adolescent patients and 39 controls."""
+
+from __future__ import annotations
+
+import logging
+from functools import partial
+from pathlib import Path
+
+from psysignal.datasets.base import PINS, Dataset, Person, Source, read_pins
+
+log = logging.getLogger(__name__)
+
+_LABELS = {"norm": 0, "sch": 1}
+_CHANNELS = "F7 F3 F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2"
+
+
+def describe(address: str = "http://brain.bio.msu.ru") -> Dataset:
+    pins = read_pins(PINS / "moscow.tsv")
+    people, sources = [], {}
+    for folder, label in _LABELS.items():
+        digests = {pin["file"]: pin["sha256_values"] for pin in pins if pin["folder"] == folder}
+        for file in digests:
+            name = f"{folder}_{Path(file).stem}"
+            people.append(Person(name, name, label, (file,), folder))
+        sources[folder] = Source(
+            tuple(digests),
+            f"{address}/eeg_data/schizophrenia/{folder}.zip",
+            archive=f"{folder}.zip",
+            folder=folder,
+            verify=partial(_verify, digests),
+        )
+    return Dataset(
+        "Moscow EEG",
+        "eeg",
+        tuple(people),
+        "psysignal.readers.eea.read_eea",
+        sources,
+        cleaning={"channels": _CHANNELS.split(), "sampling_rate_hz": 128.0},
+        megabytes=42,
+        credit="Borisov, Kaplan, Gorbachevskaya and Kozlova 2005, doi:10.1007/s10747-005-0042-z.",
+        caveats=("All participants are adolescents, and each recording lasts one minute.",),
+    )
+
+
+def _verify(digests: dict[str, str], folder: Path) -> None:
+    from psysignal.readers.eea import read_eea
+    from psysignal.store import content_digest
+
+    for file, digest in digests.items():
+        # The pins come from one unofficial copy, so a difference may be ours.
+        if content_digest(read_eea(folder / file)) != digest:
+            log.warning("%s differs from the copy that the documented figures come from", file)

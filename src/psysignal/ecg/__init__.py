@@ -1,0 +1,1 @@
+"""ECG: finding the P, QRS and T waves."""

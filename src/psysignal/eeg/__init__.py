@@ -1,0 +1,1 @@
+"""EEG: cleaning, frames and classifiers."""

@@ -1,0 +1,76 @@
+"""Bringing EEG recordings to the same channels and rate, and noting what is wrong with them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from psysignal.errors import PsysignalError
+from psysignal.recordings import Sampled
+from psysignal.resampling import resample
+
+# A channel is called flat when it stands still in this share of the recording's seconds.
+FLAT_SHARE = 0.05
+
+
+def clean(
+    recording: Sampled,
+    channels: Sequence[str],
+    sampling_rate_hz: float,
+    trim_zero_tail: bool = False,
+    band_hz: Sequence[float] | None = None,
+    average_reference: bool = False,
+) -> tuple[Sampled, dict[str, Any]]:
+    """Pick `channels` by name, resample, and apply the optional steps. Also return the quality."""
+    if missing := [name for name in channels if name not in recording.channels]:
+        raise PsysignalError(f"missing channel {', '.join(missing)}")
+    values = recording.values[:, [recording.channels.index(name) for name in channels]]
+    rate = recording.sampling_rate_hz
+    tail = zero_tail_samples(values)
+    shares = flat_shares(values[: len(values) - tail], rate)
+    quality = {
+        "duration_s": recording.duration_s,
+        "zero_tail_s": tail / rate,
+        "flat_channels": {
+            name: float(share)
+            for name, share in zip(channels, shares, strict=True)
+            if share >= FLAT_SHARE
+        },
+    }
+    if trim_zero_tail:
+        values = values[: len(values) - tail]
+    values = resample(values, rate, sampling_rate_hz)
+    if average_reference:
+        values = values - values.mean(axis=1, keepdims=True)
+    if band_hz:
+        values = _band_pass(values, sampling_rate_hz, band_hz)
+    return Sampled(values.astype(np.float32), tuple(channels), sampling_rate_hz), quality
+
+
+def zero_tail_samples(values: np.ndarray) -> int:
+    """Length of the padding at the end. A digital zero need not scale to 0, so any constant counts."""
+    moving = np.flatnonzero((values != values[-1]).any(axis=1))
+    still = len(values) - (int(moving[-1]) + 1 if len(moving) else 0)
+    return still if still > 2 else 0
+
+
+def flat_shares(values: np.ndarray, rate: float) -> np.ndarray:
+    """For each channel, the share of whole seconds in which it does not move."""
+    second = round(rate)
+    if len(values) < second:
+        return np.ones(values.shape[1])
+    seconds = values[: len(values) // second * second].reshape(-1, second, values.shape[1])
+    return np.asarray((np.ptp(seconds, axis=1) == 0).mean(axis=0))
+
+
+def _band_pass(values: np.ndarray, rate: float, band_hz: Sequence[float]) -> np.ndarray:
+    from scipy.signal import butter, sosfiltfilt
+
+    if not 0 < band_hz[0] < band_hz[1] < rate / 2:
+        raise PsysignalError(
+            f"band_hz {list(band_hz)} must rise from above 0 to below {rate / 2:g}"
+        )
+    sections = butter(4, band_hz, "bandpass", fs=rate, output="sos")
+    return np.asarray(sosfiltfilt(sections, values, axis=0))

@@ -1,0 +1,63 @@
+"""Who trains and who is tested in each fold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from psysignal.errors import LeakError, PsysignalError
+from psysignal.evaluation.protocols import PROTOCOLS
+
+WHOLE_PERSON = -1
+
+
+def make_split(
+    protocol: str, labels: np.ndarray, n_windows: np.ndarray, n_folds: int, seed: int
+) -> dict[str, np.ndarray]:
+    """Columns `fold`, `person` (an index), `window` and `test`, with every unit in every fold.
+
+    A unit is a person, with window `WHOLE_PERSON`, or in a leaky protocol one window.
+    """
+    if PROTOCOLS[protocol].leaky:
+        # Patients first, as in the code of the EEG paper's co-author, whose split depends on it.
+        order = np.argsort(-labels, kind="stable")
+        person = np.repeat(order, n_windows[order])
+        window = np.concatenate([np.arange(count) for count in n_windows[order]])
+    else:
+        person, window = np.arange(len(labels)), np.full(len(labels), WHOLE_PERSON)
+    tests = _test_units(protocol, labels[person], n_folds, seed)
+    return {
+        "fold": np.repeat(np.arange(len(tests), dtype=np.int32), len(person)),
+        "person": np.tile(person.astype(np.int32), len(tests)),
+        "window": np.tile(window.astype(np.int32), len(tests)),
+        "test": np.concatenate([np.isin(np.arange(len(person)), test) for test in tests]),
+    }
+
+
+def _test_units(protocol: str, labels: np.ndarray, n_folds: int, seed: int) -> list[np.ndarray]:
+    units = np.arange(len(labels))
+    if protocol == "leave_one_person_out":
+        return list(units[:, None])
+    if protocol == "window_holdout":
+        from sklearn.model_selection import train_test_split
+
+        return [train_test_split(units, test_size=0.2, random_state=42)[1]] * n_folds
+    return stratified_folds(labels, n_folds, seed)
+
+
+def stratified_folds(labels: np.ndarray, n_folds: int, seed: int) -> list[np.ndarray]:
+    """The indices tested in each fold; every fold holds every class."""
+    from sklearn.model_selection import StratifiedKFold
+
+    if (smallest := np.unique(labels, return_counts=True)[1].min()) < n_folds:
+        raise PsysignalError(
+            f"{n_folds} folds need {n_folds} in each class, but one has {smallest}"
+        )
+    folds = StratifiedKFold(n_folds, shuffle=True, random_state=seed)
+    return [test for _, test in folds.split(labels, labels)]
+
+
+def assert_disjoint(training: Iterable[str], test: Iterable[str]) -> None:
+    if both := sorted(set(training) & set(test)):
+        raise LeakError(f"in both training and test: {', '.join(both)}")

@@ -1,0 +1,1 @@
+"""Heartbeat (RR) intervals: cleaning, windows and classifiers."""

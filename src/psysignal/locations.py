@@ -1,0 +1,13 @@
+"""Where the workflow's own files are."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+
+
+def pipeline_root() -> Path:
+    """The folder with the Snakefile: inside an installed package, or the checkout."""
+    shipped = PACKAGE / "pipeline"
+    return shipped if (shipped / "Snakefile").exists() else PACKAGE.parents[1]

@@ -1,0 +1,1 @@
+"""What all Keras networks share. Importing this package does not load TensorFlow."""

@@ -1,0 +1,157 @@
+"""From the entries under `experiments` to one `Experiment` for each thing that is run."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import Any
+
+from psysignal.datasets.base import Dataset
+from psysignal.errors import ConfigError, suggest
+from psysignal.estimator import Estimator
+from psysignal.evaluation.fitting import build_model
+from psysignal.evaluation.protocols import PROTOCOLS
+from psysignal.files import short_digest
+from psysignal.imports import load_object
+from psysignal.planning.registry import MODELS, SIGNALS, Model
+
+Entry = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """`family` is the name without the protocol's suffix, shared by leaky and person-wise runs."""
+
+    name: str
+    family: str
+    model_name: str
+    model: Model
+    params: dict[str, Any]
+    cleaning: dict[str, Any]
+    window: dict[str, Any]
+    protocol: str
+    n_folds: int
+    seed: int
+    threads: int
+
+    @cached_property
+    def cleaning_key(self) -> str:
+        return short_digest(self.cleaning)
+
+    @cached_property
+    def window_key(self) -> str:
+        return short_digest([self.cleaning, self.window])
+
+    def describe(self) -> dict[str, Any]:
+        shown = ("name", "family", "model_name", "params", "cleaning", "window", "protocol")
+        return {key: getattr(self, key) for key in (*shown, "n_folds", "seed")}
+
+
+def expand_entries(config: dict[str, Any]) -> dict[str, Entry]:
+    """One entry, with a `family` and a `protocol`, for each variant and protocol."""
+    expanded: dict[str, Entry] = {}
+    for name, entry in config["experiments"].items():
+        for family, variant in _variants(name, entry):
+            for protocol in entry.get("protocols", ["person_kfold"]):
+                full_name = family + PROTOCOLS[protocol].suffix
+                if full_name in expanded:
+                    raise ConfigError(
+                        f"experiments.{name}: two experiments would be named '{full_name}'; "
+                        "an entry takes one person-wise protocol"
+                    )
+                expanded[full_name] = variant | {"family": family, "protocol": protocol}
+    return expanded
+
+
+def _variants(name: str, entry: Entry) -> Iterator[tuple[str, Entry]]:
+    vary = entry.get("vary", {})
+    for values in itertools.product(*vary.values()):
+        variant, family = copy.deepcopy(entry), name
+        variant.pop("vary", None)
+        for key, value in zip(vary, values, strict=True):
+            section, _, leaf = key.rpartition(".")
+            (variant.setdefault(section, {}) if section else variant)[leaf] = value
+            if value != vary[key][0]:
+                family += "-" + re.sub(r"[^A-Za-z0-9_]+", "_", f"{leaf}_{value}")
+        yield family, variant
+
+
+def select_entries(entries: dict[str, Entry], select: str | list[str] | None) -> dict[str, Entry]:
+    if not select:
+        return entries
+    patterns = [word.strip() for word in select.split(",")] if isinstance(select, str) else select
+    chosen = set()
+    for pattern in patterns:
+        if not (names := {name for name in entries if fnmatchcase(name, pattern)}):
+            raise ConfigError(f"no experiment is named '{pattern}'; {suggest(pattern, entries)}")
+        chosen |= names
+    return {name: entry for name, entry in entries.items() if name in chosen}
+
+
+def find_model(entry: Entry) -> Model:
+    name = entry["model"]
+    if name in MODELS:
+        return MODELS[name]
+    if "." in name or ":" in name:
+        return Model(name)
+    raise ValueError(f"unknown model '{name}'; {suggest(name, MODELS)}")
+
+
+def entry_problems(entry: Entry) -> list[str]:
+    """What the schema cannot see: whether the model exists and takes these parameters."""
+    try:
+        model = find_model(entry)
+        if model.signal not in (None, entry["signal"]):
+            raise ValueError(
+                f"{entry['model']} is a model for {model.signal}, not {entry['signal']}"
+            )
+        if entry["signal"] == "ecg" and PROTOCOLS[entry["protocol"]].leaky:
+            raise ValueError("ECG folds are by record")
+        takes = inspect.signature(load_object(model.path)).parameters
+        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in takes.values()):
+            for key in entry.get("params", {}).keys() - takes.keys():
+                raise ValueError(f"unknown parameter '{key}'; {suggest(key, takes)}")
+        built = build_model(model.path, model.params | entry.get("params", {}), sampling_rate_hz=1)
+        if isinstance(built, Estimator):
+            built.check_params()
+        elif not hasattr(built, "fit"):
+            raise ValueError(f"{model.path} has no fit method")
+        window = SIGNALS[entry["signal"]].window | entry.get("window", {})
+        if "train_step" in window and window["train_step"] % window["step"]:
+            raise ValueError("window.train_step must be a multiple of window.step")
+    except (ImportError, AttributeError) as error:
+        return [f"experiments.{entry['family']}: cannot import {entry['model']} ({error})"]
+    except (ValueError, TypeError) as error:
+        return [f"experiments.{entry['family']}: {error}"]
+    return []
+
+
+def resolve(
+    name: str, entry: Entry, dataset_name: str, dataset: Dataset, config: dict[str, Any]
+) -> Experiment:
+    """Fill in what an entry leaves to the dataset and the top level of the config."""
+    window = SIGNALS[dataset.signal].window | entry.get("window", {})
+    if dataset.signal == "eeg":
+        seconds = config["frame_seconds"]
+        window = {"seconds": seconds.get(dataset_name, seconds["default"])} | window
+    one_each = entry["protocol"] == "leave_one_person_out"
+    model = find_model(entry)
+    return Experiment(
+        name,
+        entry["family"],
+        entry["model"],
+        model,
+        model.params | entry.get("params", {}),
+        dataset.cleaning | entry.get("cleaning", {}),
+        window,
+        entry["protocol"],
+        len(dataset.people) if one_each else entry.get("folds", config["folds"]),
+        entry.get("seed", config["seed"]),
+        entry.get("threads", 1),
+    )

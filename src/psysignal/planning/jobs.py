@@ -1,0 +1,255 @@
+"""What each job reads, which settings and code decide its result, and what it needs."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from psysignal.files import file_digest, short_digest
+from psysignal.imports import split_path
+from psysignal.locations import PACKAGE, pipeline_root
+from psysignal.planning.code import code_digest
+from psysignal.planning.experiments import Experiment
+from psysignal.planning.registry import DATASETS, SIGNALS
+from psysignal.planning.schema import refuse
+from psysignal.planning.study import Study
+
+
+@dataclass(frozen=True)
+class Job:
+    """A call of `psysignal.stages.<stage>.run` with `settings`, `places` and its output.
+
+    It is rerun when `settings`, `watched` or the code of the stage and of `uses` change.
+    `places` only say where things are. Where `uses` is None, no code is watched.
+    """
+
+    stage: str
+    inputs: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, Any] = field(default_factory=dict)
+    uses: tuple[str, ...] | None = ()
+    watched: Any = None
+    trains: bool = False
+    threads: int = 1
+    mem_mb: float = 500
+    minutes: float = 5
+    gpus: int = 0
+
+    @cached_property
+    def identity(self) -> str:
+        modules = [split_path(path)[0] for path in self.uses or ()]
+        code = "" if self.uses is None else code_digest(f"psysignal.stages.{self.stage}", *modules)
+        return short_digest([self.settings, self.watched, code])
+
+    def arguments(self, output: str, threads: int) -> list[str]:
+        training = {"identity": self.identity, "threads": threads} if self.trains else {}
+        given = self.settings | self.places | training | {"output": output}
+        return ["-m", "psysignal.stages", self.stage, json.dumps(given)]
+
+    def resources(self, attempt: int) -> dict[str, int]:
+        """Each retry doubles memory and time."""
+        scale = 2 ** (attempt - 1)
+        return {
+            "mem_mb": math.ceil(self.mem_mb * scale),
+            "runtime": math.ceil(self.minutes * scale),
+        }
+
+
+class Jobs:
+    """One method a rule; the arguments are the rule's wildcards."""
+
+    def __init__(self, study: Study, targets: Callable[[], list[str]]) -> None:
+        self.study, self.path = study, study.path
+        self.targets = targets
+
+    def _check(self, datasets: list[str]) -> None:
+        """Refuse, before any job starts, what the datasets at hand cannot do."""
+        problems = []
+        for dataset in datasets:
+            if not self.study.experiments(dataset):
+                problems.append(f"no selected experiment runs on {dataset}")
+            smallest = min(
+                Counter(one.label for one in self.study.dataset(dataset).people).values()
+            )
+            for name, experiment in self.study.experiments(dataset).items():
+                needed = experiment.n_folds if experiment.protocol == "person_kfold" else 2
+                if smallest < needed:
+                    problems.append(
+                        f"{name} needs {needed} people in each class, but {dataset} has {smallest}"
+                    )
+        refuse(problems if datasets else ["no selected experiment runs on any of `datasets`"])
+
+    def reach(self, dataset: str) -> Job:
+        url = next(iter(self.study.dataset(dataset).sources.values())).url
+        return Job("reach", places={"url": None if self.study.config["mirror"] else url}, uses=None)
+
+    def fetch(self, dataset: str, source: str) -> Job:
+        factory = self.study.factory(dataset)
+        described = self.study.dataset(dataset)
+        mirror = self.study.config["mirror"]
+        folder = str(Path(str(mirror)).expanduser() / dataset) if mirror else None
+        # Verified files are the same from any place and with any code; simulated ones are not.
+        return Job(
+            "fetch",
+            settings={"source": source},
+            places=factory | {"mirror": folder},
+            uses=(DATASETS[dataset],) if described.sources[source].simulate else None,
+            watched=factory["options"] if described.simulated else None,
+            mem_mb=1000,
+            minutes=60,
+        )
+
+    def people(self, dataset: str) -> Job:
+        people = self.study.dataset(dataset).people
+        watched = [(person.id, person.key, person.label) for person in people]
+        return Job("people", places=self.study.factory(dataset), watched=watched)
+
+    def read(self, dataset: str, cleaning: str, person: str) -> Job:
+        described = self.study.dataset(dataset)
+        who = described.people_by_key[person]
+        folder = self.path(dataset, "_source", who.source) if who.source else None
+        cleaner = SIGNALS[described.signal].cleaner
+        settings = {
+            "reader": described.reader,
+            "reading": described.reading,
+            "cleaner": cleaner,
+            "cleaning": self._sharing(dataset, "cleaning_key", cleaning).cleaning,
+        }
+        return Job(
+            "read",
+            [folder] if folder else [],
+            settings,
+            {"files": [str(Path(folder or "", file)) for file in who.files]},
+            uses=(described.reader, cleaner),
+            watched=who.fingerprint,
+            mem_mb=600 + 20 * described.megabytes / len(described.people),
+        )
+
+    def window(self, dataset: str, windows: str, person: str) -> Job:
+        described = self.study.dataset(dataset)
+        experiment = self._sharing(dataset, "window_key", windows)
+        recordings = self.path(dataset, "_recordings", experiment.cleaning_key, f"{person}.parquet")
+        cutter = SIGNALS[described.signal].cutter
+        return Job(
+            "window",
+            [recordings],
+            {"cutter": cutter, "window": experiment.window},
+            {"recordings": recordings},
+            uses=(cutter,),
+            mem_mb=500 + 20 * described.megabytes / len(described.people),
+        )
+
+    def split(self, dataset: str, experiment: str) -> Job:
+        chosen = self.study.experiment(dataset, experiment)
+        people = self.path(dataset, "_people.parquet")
+        folder, windows = self._windows(dataset, chosen)
+        # Every seed of a model sees the same folds, so that seeds differ by the model alone.
+        settings = {
+            "protocol": chosen.protocol,
+            "n_folds": chosen.n_folds,
+            "seed": self.study.config["seed"],
+        }
+        return Job("split", [people, *windows], settings, {"people": people, "windows": folder})
+
+    def fit(self, dataset: str, experiment: str, fold: str) -> Job:
+        return self._training("fit", dataset, experiment, {"fold": int(fold)}, [])
+
+    def model(self, dataset: str, experiment: str) -> Job:
+        described = self.study.dataset(dataset)
+        signal = SIGNALS[described.signal]
+        card = self.study.experiment(dataset, experiment).describe() | {
+            "dataset": dataset,
+            "signal": described.signal,
+            "simulated": described.simulated,
+            "credit": described.credit,
+            "cleaner": signal.cleaner,
+            "cutter": signal.cutter,
+        }
+        metrics = [self.path(dataset, experiment, "summary.json")]
+        return self._training("refit", dataset, experiment, {"card": card}, metrics)
+
+    def _training(
+        self, stage: str, dataset: str, experiment: str, settings: dict[str, Any], inputs: list[str]
+    ) -> Job:
+        described = self.study.dataset(dataset)
+        chosen = self.study.experiment(dataset, experiment)
+        model = chosen.model
+        split = self.path(dataset, experiment, "split.parquet")
+        settings = settings | {
+            "protocol": chosen.protocol,
+            "model": model.path,
+            "params": chosen.params,
+            "seed": chosen.seed,
+        }
+        folder, windows = self._windows(dataset, chosen)
+        return Job(
+            stage + SIGNALS[described.signal].task,
+            [split, *windows, *inputs],
+            settings,
+            {"split": split, "windows": folder},
+            uses=(model.path,),
+            trains=True,
+            threads=chosen.threads,
+            mem_mb=(2500 if model.network else 700) + model.memory * described.megabytes,
+            minutes=10 + model.minutes * described.megabytes / 100,
+            gpus=self.study.config["gpus"] if model.network else 0,
+        )
+
+    def score(self, dataset: str, experiment: str) -> Job:
+        described = self.study.dataset(dataset)
+        chosen = self.study.experiment(dataset, experiment)
+        folds = [
+            self.path(dataset, experiment, "folds", f"{n}.parquet") for n in range(chosen.n_folds)
+        ]
+        return Job(
+            "score" + SIGNALS[described.signal].task,
+            [self.path(dataset, experiment, "split.parquet"), *folds],
+            {"experiment": chosen.describe(), **self.study.config["statistics"]},
+            {"windows": self.path(dataset, "_windows", chosen.window_key)},
+            mem_mb=800 + 3 * described.megabytes + 3 * len(described.people),
+            minutes=10,
+        )
+
+    def report(self, dataset: str) -> Job:
+        experiments = self.study.experiments(dataset)
+        keys = {name: [one.cleaning_key, one.window_key] for name, one in experiments.items()}
+        inputs = [self.path(dataset, name, "summary.json") for name in experiments]
+        parameters = {"dataset": dataset, "experiments": keys, **self.study.factory(dataset)}
+        extras = [one.extras for one in self.study.dataset(dataset).people]
+        return self._notebook(self.study.dataset(dataset).signal, inputs, parameters, extras)
+
+    def index(self) -> Job:
+        datasets = self.study.datasets_to_run(self.targets())
+        self._check(datasets)
+        inputs = [self.path("report", f"{name}.html") for name in datasets]
+        config = {k: v for k, v in self.study.config.items() if k not in ("results", "mirror")}
+        return self._notebook("index", inputs, {"config": config}, None)
+
+    def _notebook(self, name: str, inputs: list[str], parameters: dict[str, Any], more: Any) -> Job:
+        notebook = pipeline_root() / "workflow" / "notebooks" / f"{name}.py"
+        assets = sorted((PACKAGE / "reporting" / "assets").iterdir())
+        return Job(
+            "report",
+            inputs,
+            {"parameters": parameters},
+            {"notebook": str(notebook), "results": str(self.study.results)},
+            uses=(f"psysignal.reporting.{name}.Report",),
+            watched=[more, [file_digest(path) for path in (notebook, *assets)]],
+            mem_mb=2000,
+            minutes=15,
+        )
+
+    def _windows(self, dataset: str, experiment: Experiment) -> tuple[str, list[str]]:
+        folder = self.path(dataset, "_windows", experiment.window_key)
+        return folder, [f"{folder}/{one.key}.parquet" for one in self.study.dataset(dataset).people]
+
+    def _sharing(self, dataset: str, kind: str, key: str) -> Experiment:
+        """Any one of the experiments that share the files under `key`."""
+        experiments = self.study.experiments(dataset).values()
+        return next(one for one in experiments if getattr(one, kind) == key)

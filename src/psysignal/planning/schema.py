@@ -1,0 +1,40 @@
+"""Checking a config against its schema, with every problem in one message."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from psysignal.errors import ConfigError, suggest
+from psysignal.locations import pipeline_root
+
+
+def load_schema() -> dict[str, Any]:
+    path = pipeline_root() / "workflow" / "schemas" / "config.schema.yaml"
+    return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
+
+
+def check_config(config: dict[str, Any]) -> None:
+    errors = Draft202012Validator(load_schema()).iter_errors(config)
+    refuse([problem for error in errors for problem in _describe(error)])
+
+
+def refuse(problems: list[str]) -> None:
+    if problems:
+        raise ConfigError("\n  ".join(["the config cannot be run:", *sorted(set(problems))]))
+
+
+def _describe(error: ValidationError) -> list[str]:
+    place = ".".join(map(str, error.absolute_path)) or "top level"
+    schema: Any = error.schema
+    instance: Any = error.instance
+    if error.validator == "additionalProperties":
+        known = schema.get("properties", {})
+        unknown = [str(key) for key in instance if key not in known]
+        return [f"{place}: unknown key '{key}'; {suggest(key, known)}" for key in unknown]
+    if error.validator == "enum":
+        hint = suggest(str(instance), map(str, schema["enum"]))
+        return [f"{place}: unknown value '{instance}'; {hint}"]
+    return [f"{place}: {error.message}"]

@@ -1,0 +1,90 @@
+"""A checked config: its datasets, their experiments, and where each one's files go."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from pathlib import Path
+from typing import Any
+
+from psysignal.datasets.base import Dataset
+from psysignal.errors import ConfigError, suggest
+from psysignal.imports import load_object
+from psysignal.planning import experiments
+from psysignal.planning.experiments import Experiment
+from psysignal.planning.registry import DATASETS
+from psysignal.planning.schema import check_config, refuse
+
+
+class Study:
+    def __init__(self, config: dict[str, Any]) -> None:
+        self.config = config = copy.deepcopy(config)
+        check_config(config)
+        entries = experiments.expand_entries(config)
+        # `vary` may have put in values that the schema has not seen.
+        plain = {
+            entry["family"]: {k: v for k, v in entry.items() if k not in ("family", "protocol")}
+            for name, entry in entries.items()
+            if entry["family"] not in config["experiments"]
+        }
+        check_config(config | {"experiments": plain})
+        self._entries = experiments.select_entries(entries, config["select"])
+        refuse(self._problems())
+        self.results = Path(str(config["results"])).expanduser()
+        self._datasets: dict[str, Dataset] = {}
+        self._experiments: dict[str, dict[str, Experiment]] = {}
+
+    def _problems(self) -> list[str]:
+        config = self.config
+        named = {*config["datasets"], *config["dataset_options"], *config["frame_seconds"]}
+        named |= {name for entry in self._entries.values() for name in entry.get("datasets", [])}
+        problems = [
+            f"unknown dataset '{name}'; {suggest(name, DATASETS)}"
+            for name in named - {*DATASETS, "default"}
+        ]
+        for name in config["dataset_options"].keys() & DATASETS.keys():
+            takes = inspect.signature(load_object(DATASETS[name])).parameters
+            problems += [
+                f"dataset_options.{name}: unknown key '{key}'; {suggest(key, takes)}"
+                for key in config["dataset_options"][name].keys() - takes.keys()
+            ]
+        if set("{}") & set(str(config["results"])):
+            problems.append("results: Snakemake would take { and } in the path for a wildcard")
+        for entry in self._entries.values():
+            problems += experiments.entry_problems(entry)
+        return problems
+
+    def factory(self, dataset: str) -> dict[str, Any]:
+        """How a job can describe `dataset` for itself."""
+        options = self.config["dataset_options"].get(dataset, {})
+        return {"factory": DATASETS[dataset], "options": options}
+
+    def dataset(self, name: str) -> Dataset:
+        if name not in self._datasets:
+            self._datasets[name] = load_object(DATASETS[name])(**self.factory(name)["options"])
+        return self._datasets[name]
+
+    def experiments(self, dataset: str) -> dict[str, Experiment]:
+        if dataset not in self._experiments:
+            described = self.dataset(dataset)
+            self._experiments[dataset] = {
+                name: experiments.resolve(name, entry, dataset, described, self.config)
+                for name, entry in self._entries.items()
+                if entry["signal"] == described.signal
+                and dataset in entry.get("datasets", [dataset])
+            }
+        return self._experiments[dataset]
+
+    def experiment(self, dataset: str, name: str) -> Experiment:
+        known = self.experiments(dataset)
+        if name not in known:
+            raise ConfigError(f"{dataset} has no experiment '{name}'; {suggest(name, known)}")
+        return known[name]
+
+    def datasets_to_run(self, targets: list[str]) -> list[str]:
+        """The datasets among `targets`, or else the config's, that have something to run."""
+        asked = [name for name in DATASETS if name in targets]
+        return asked or [name for name in self.config["datasets"] if self.experiments(name)]
+
+    def path(self, *parts: str | int) -> str:
+        return str(self.results.joinpath(*map(str, parts)))

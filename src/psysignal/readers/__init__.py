@@ -1,0 +1,1 @@
+"""Files as devices and people save them, read into recordings."""

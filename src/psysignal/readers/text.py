@@ -1,0 +1,70 @@
+"""The one place where users' text files are opened and decoded."""
+
+from __future__ import annotations
+
+import codecs
+from pathlib import Path
+
+from psysignal.errors import InputError
+
+MB = 1024**2
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_file(path: Path, limit_bytes: int) -> None:
+    """Refuse what is missing, empty or too large, before reading any of it."""
+    try:
+        if not path.is_file():
+            raise InputError(path, "is not a file" if path.exists() else "no such file")
+        with path.open("rb"):
+            size = path.stat().st_size
+    except OSError as error:
+        raise InputError(path, f"cannot be opened ({error.strerror})") from error
+    if size == 0:
+        raise InputError(path, "the file is empty")
+    if size > limit_bytes:
+        raise InputError(path, f"{size / MB:,.0f} MB is over the limit of {limit_bytes // MB:,} MB")
+
+
+def detect_encoding(data: bytes) -> str:
+    """By byte-order mark, else UTF-16 by its zero bytes, else UTF-8, else Windows-1252."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path, limit_bytes: int = 200 * MB, encoding: str | None = None) -> str:
+    """The text of a file with `\\n` line ends."""
+    check_file(path, limit_bytes)
+    return decode(path, path.read_bytes(), encoding)
+
+
+def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
+    used = encoding or detect_encoding(data)
+    try:
+        # Other code pages use the bytes that Windows-1252 leaves out; numbers read the same in all.
+        text = data.decode(used, "replace" if used == "cp1252" else "strict")
+    except LookupError:
+        raise InputError(path, f"unknown encoding '{used}'") from None
+    except UnicodeDecodeError:
+        raise InputError(path, f"cut off, or not {used} text") from None
+    text = text.rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(path, "not a text file")
+    if not text.strip():
+        raise InputError(path, "the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")

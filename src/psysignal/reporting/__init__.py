@@ -1,0 +1,1 @@
+"""Tables, figures and pages, all made from stored scores."""

@@ -1,0 +1,1 @@
+"""One module a kind of job. Each reads files and writes files."""

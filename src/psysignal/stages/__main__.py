@@ -1,0 +1,50 @@
+"""Run one job: `python -m psysignal.stages STAGE JSON_ARGUMENTS`."""
+
+from __future__ import annotations
+
+import json
+import logging
+import resource
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+from psysignal.errors import PsysignalError
+
+
+def main(stage: str, arguments: str) -> int:
+    started = time.perf_counter()
+    logging.basicConfig(format="%(asctime)s %(message)s", level=logging.WARNING)
+    logging.getLogger("psysignal").setLevel(logging.INFO)
+    try:
+        import_module(f"psysignal.stages.{stage}").run(**json.loads(arguments))
+    except (PsysignalError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        _set_aside_if_damaged(error)
+        return 1
+    print(_usage(time.perf_counter() - started), file=sys.stderr)
+    return 0
+
+
+def _usage(seconds: float) -> str:
+    """The last line of a finished job's log, which the report sums by stage."""
+    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    cpu = own.ru_utime + own.ru_stime + children.ru_utime + children.ru_stime
+    peak = max(own.ru_maxrss, children.ru_maxrss) / (1024**2 if sys.platform == "darwin" else 1024)
+    return f"finished: seconds={seconds:.2f} cpu_seconds={cpu:.2f} peak_mb={peak:.0f}"
+
+
+def _set_aside_if_damaged(error: Exception) -> None:
+    """A damaged table looks done to the workflow until it is out of the way."""
+    from psysignal.tables import DamagedTableError
+
+    if isinstance(error, DamagedTableError):
+        path = Path(error.path)
+        if path.exists():
+            path.replace(path.with_name(f"{path.name}.damaged"))
+        print("It has been set aside. Run the same command again to remake it.", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

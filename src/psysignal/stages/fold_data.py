@@ -1,0 +1,88 @@
+"""Loading the two sides of a fold."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psysignal.evaluation.protocols import PROTOCOLS
+from psysignal.evaluation.splits import WHOLE_PERSON, assert_disjoint
+from psysignal.store import read_windows
+from psysignal.tables import read_table
+
+
+@dataclass(frozen=True)
+class Side:
+    """Training or test windows. `person` indexes the people of the split."""
+
+    values: np.ndarray
+    person: np.ndarray
+    label: np.ndarray
+    window: np.ndarray
+    end_s: np.ndarray
+    about: dict[int, dict[str, Any]]
+
+
+class Fold:
+    """One fold of a split table; fold None trains on everyone."""
+
+    def __init__(self, split: str, windows: str, fold: int | None, protocol: str) -> None:
+        columns, about = read_table(Path(split), "split")
+        rows = columns["fold"] == (fold or 0)
+        self._units = {name: column[rows] for name, column in columns.items()}
+        if fold is None:
+            self._units["test"] = np.zeros(rows.sum(), bool)
+        self._windows = Path(windows)
+        self._leaky = PROTOCOLS[protocol].leaky
+        self.people: dict[str, list[Any]] = about["people"]
+
+    def sides(self) -> tuple[Side, Side]:
+        """Training and test windows, checked on what was really loaded."""
+        training, test = self.side(test=False), self.side(test=True)
+        if not self._leaky:
+            names = np.array(self.people["person"])
+            assert_disjoint(names[np.unique(training.person)], names[np.unique(test.person)])
+        return training, test
+
+    def side(self, test: bool) -> Side:
+        units = self._units
+        chosen = units["test"] == test
+        parts, about = [], {}
+        for person in np.unique(units["person"][chosen]).tolist():
+            windows = read_windows(self._windows / f"{self.people['key'][person]}.parquet")
+            index = units["window"][chosen & (units["person"] == person)]
+            if WHOLE_PERSON in index:
+                index = np.arange(len(windows), dtype=np.int32)
+            if not test:
+                index = index[windows.trains[index]]
+            people = np.full(len(index), person, np.int32)
+            labels = np.full(len(index), self.people["label"][person], np.int8)
+            parts.append((windows.values[index], people, labels, index, windows.end_s[index]))
+            about[person] = windows.about
+        values, people, labels, index, end_s = map(np.concatenate, zip(*parts, strict=True))
+        return Side(values, people, labels, index, end_s, about)
+
+
+def job_context(
+    training: Side, output: Path, identity: str, seed: int, threads: int
+) -> dict[str, Any]:
+    """What a job offers to a model's constructor.
+
+    The checkpoint is named after the settings, code and data, so it never resumes another fit.
+    """
+    digest = hashlib.sha1(identity.encode(), usedforsecurity=False)
+    for array in (training.values, training.label):
+        digest.update(np.ascontiguousarray(array))
+    checkpoint = output.with_name(f".{output.stem}.{digest.hexdigest()[:12]}.checkpoint")
+    context = {"random_state": seed, "n_jobs": threads, "checkpoint": str(checkpoint)}
+    about = next(iter(training.about.values()))
+    return context | {key: about[key] for key in about.keys() & {"sampling_rate_hz"}}
+
+
+def remove_checkpoints(output: Path) -> None:
+    for checkpoint in output.parent.glob(f".{output.stem}.*.checkpoint"):
+        checkpoint.unlink()

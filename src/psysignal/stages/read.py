@@ -1,0 +1,36 @@
+"""Read and clean the files of one person."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from psysignal.errors import InputError, PsysignalError
+from psysignal.imports import load_object
+from psysignal.store import content_digest, write_recordings
+
+log = logging.getLogger(__name__)
+
+
+def run(
+    files: list[str],
+    reader: str,
+    reading: dict[str, Any],
+    cleaner: str,
+    cleaning: dict[str, Any],
+    output: str,
+) -> None:
+    parts, quality, digests = [], [], []
+    for path in map(Path, files):
+        recording = load_object(reader)(path, **reading)
+        try:
+            cleaned, found = load_object(cleaner)(recording, **cleaning)
+        except PsysignalError as error:
+            raise InputError(path, str(error)) from error
+        for warning in recording.warnings:
+            log.warning("%s: %s", path, warning)
+        parts.append(cleaned)
+        quality.append({"file": path.name, "warnings": recording.warnings, **found})
+        digests.append(content_digest(recording))
+    write_recordings(Path(output), parts, quality=quality, digests=digests)

@@ -1,0 +1,65 @@
+"""The tables that hold one person's recordings and windows."""
+
+from __future__ import annotations
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psysignal.recordings import Recording, RRSeries, Sampled, Windows
+from psysignal.tables import read_table, write_table
+
+
+def content_digest(recording: Recording) -> str:
+    """The same for the same values, whatever file format they came in."""
+    values = recording.rr_ms.round(3) if isinstance(recording, RRSeries) else recording.values
+    return hashlib.sha256(np.ascontiguousarray(values, np.float32)).hexdigest()
+
+
+def write_recordings(path: Path, parts: list[Recording], **about: Any) -> None:
+    columns = [_columns(part, index) for index, part in enumerate(parts)]
+    joined = {name: np.concatenate([part[name] for part in columns]) for name in columns[0]}
+    if isinstance(first := parts[0], Sampled):
+        about |= {"sampling_rate_hz": first.sampling_rate_hz, "marks": first.marks}
+    write_table(path, "recordings", joined, n_parts=len(parts), **about)
+
+
+def _columns(recording: Recording, part: int) -> dict[str, np.ndarray]:
+    if isinstance(recording, RRSeries):
+        columns = {"time_s": recording.beat_times_s, "rr_ms": recording.rr_ms}
+        return {"part": np.full(len(recording.rr_ms), part, np.int16), **columns}
+    columns = dict(zip(recording.channels, recording.values.T, strict=True))
+    return {"part": np.full(len(recording.values), part, np.int16), **columns}
+
+
+def read_recordings(path: Path) -> tuple[list[Recording], dict[str, Any]]:
+    columns, about = read_table(path, "recordings")
+    part_of_row = columns.pop("part")
+    parts: list[Recording] = []
+    for part in range(about["n_parts"]):
+        rows = part_of_row == part
+        if "rr_ms" in columns:
+            parts.append(RRSeries(columns["rr_ms"][rows], columns["time_s"][rows]))
+        else:
+            values = np.stack([column[rows] for column in columns.values()], axis=1)
+            rate = about["sampling_rate_hz"]
+            parts.append(Sampled(values, tuple(columns), rate, marks=about["marks"]))
+    return parts, about
+
+
+def write_windows(path: Path, windows: Windows, **about: Any) -> None:
+    columns = {
+        "window": np.arange(len(windows), dtype=np.int32),
+        "end_s": windows.end_s.astype(np.float64),
+        "trains": windows.trains,
+        "values": windows.values.astype(np.float32, copy=False).reshape(len(windows), -1),
+    }
+    write_table(path, "windows", columns, shape=windows.values.shape, signal=windows.about, **about)
+
+
+def read_windows(path: Path) -> Windows:
+    columns, about = read_table(path, "windows")
+    values = columns["values"].reshape(about["shape"])
+    return Windows(values, columns["end_s"], columns["trains"], about["signal"])

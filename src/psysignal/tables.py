@@ -1,0 +1,89 @@
+"""Versioned Parquet tables as NumPy columns.
+
+Jobs are many and short, so columns go through Arrow's buffers: its usual conversions import
+pandas, which takes longer than most jobs' work.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from psysignal.errors import InputError
+from psysignal.files import atomic_path
+
+FORMAT_VERSION = 1
+
+Columns = dict[str, np.ndarray]
+
+
+class DamagedTableError(InputError):
+    """A table that is cut off or fails its checksums."""
+
+
+def write_table(path: Path, kind: str, columns: Mapping[str, np.ndarray], **about: Any) -> None:
+    """Write numeric or text columns; a 2-D column becomes one list a row."""
+    header = json.dumps({"format_version": FORMAT_VERSION, "kind": kind, **about})
+    arrays = [_to_arrow(values) for values in columns.values()]
+    table = pa.Table.from_arrays(arrays, list(columns), metadata={"psysignal": header})
+    with atomic_path(path) as temporary:
+        pq.write_table(table, temporary, use_dictionary=False, write_page_checksum=True)
+
+
+def read_table(path: Path, kind: str) -> tuple[Columns, dict[str, Any]]:
+    """The columns of a table, and what was stored about it."""
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            about = _header(path, file, kind)
+            table = file.read(use_threads=False)
+    except FileNotFoundError:
+        raise InputError(path, "no such file") from None
+    except (pa.ArrowInvalid, OSError) as error:
+        raise DamagedTableError(path, f"damaged Parquet file ({error})") from error
+    return {name: _to_numpy(table[name].combine_chunks()) for name in table.column_names}, about
+
+
+def read_about(path: Path, kind: str) -> dict[str, Any]:
+    """What was stored about a table, without reading its rows."""
+    try:
+        with pq.ParquetFile(path) as file:
+            return _header(path, file, kind)
+    except pa.ArrowInvalid as error:
+        raise DamagedTableError(path, f"damaged Parquet file ({error})") from error
+
+
+def _header(path: Path, file: pq.ParquetFile, kind: str) -> dict[str, Any]:
+    about: dict[str, Any] = json.loads((file.schema_arrow.metadata or {}).get(b"psysignal", "{}"))
+    if about.pop("kind", None) != kind:
+        raise InputError(path, f"not a psysignal {kind} table")
+    if (version := about.pop("format_version")) > FORMAT_VERSION:
+        raise InputError(path, f"format version {version} needs a newer psysignal")
+    return about
+
+
+def _to_arrow(values: np.ndarray) -> pa.Array:
+    if values.ndim == 2:
+        return pa.FixedSizeListArray.from_arrays(_to_arrow(values.ravel()), values.shape[1])
+    if values.dtype.kind in "UO":
+        return pa.array(values.tolist(), pa.string())
+    if values.dtype == bool:
+        return _to_arrow(values.astype(np.uint8)).cast(pa.bool_())
+    buffer = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
+
+
+def _to_numpy(array: pa.Array) -> np.ndarray:
+    if pa.types.is_fixed_size_list(array.type):
+        return _to_numpy(array.values).reshape(len(array), array.type.list_size)
+    if pa.types.is_string(array.type):
+        return np.array(array.to_pylist(), dtype=str)
+    if pa.types.is_boolean(array.type):
+        bits = np.frombuffer(array.buffers()[1], np.uint8)
+        return np.unpackbits(bits, count=len(array), bitorder="little").astype(bool)
+    return np.from_dlpack(array)

@@ -1,0 +1,111 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The config of psysignal. docs/configuration.md explains each key.
+type: object
+additionalProperties: false
+properties:
+  version: {const: 1}
+  results: {type: [string, integer], minLength: 1}
+  mirror: {type: [string, integer, "null"]}
+  datasets: {$ref: "#/$defs/names"}
+  select: {type: [array, string, "null"], items: {type: string}}
+  dataset_options: {type: object, additionalProperties: {type: object}}
+  seed: {$ref: "#/$defs/whole"}
+  folds: {type: integer, minimum: 2}
+  gpus: {$ref: "#/$defs/whole"}
+  statistics:
+    type: object
+    additionalProperties: false
+    properties:
+      resamples: {type: integer, minimum: 100}
+      permutations: {type: integer, minimum: 99}
+  frame_seconds: {type: object, additionalProperties: {$ref: "#/$defs/positive"}}
+  experiments:
+    type: object
+    propertyNames: {pattern: "^[A-Za-z][A-Za-z0-9_-]*$"}
+    additionalProperties: {$ref: "#/$defs/experiment"}
+
+$defs:
+  names: {type: array, items: {type: string}, uniqueItems: true}
+  whole: {type: integer, minimum: 0}
+  count: {type: integer, minimum: 1}
+  positive: {type: number, exclusiveMinimum: 0}
+
+  experiment:
+    type: object
+    additionalProperties: false
+    required: [signal, model]
+    properties:
+      signal: {enum: [rr, eeg, ecg]}
+      datasets: {$ref: "#/$defs/names"}
+      cleaning: {type: object}
+      window: {type: object}
+      model: {type: string}
+      params: {type: object}
+      protocols:
+        type: array
+        minItems: 1
+        items: {enum: [person_kfold, leave_one_person_out, window_kfold, window_holdout]}
+      folds: {type: integer, minimum: 2}
+      seed: {$ref: "#/$defs/whole"}
+      threads: {$ref: "#/$defs/count"}
+      vary:
+        type: object
+        propertyNames: {pattern: '^(seed|(params|window|cleaning)\.\w+)$'}
+        additionalProperties: {type: array, minItems: 1, uniqueItems: true}
+    allOf:
+      - if: {required: [signal], properties: {signal: {const: rr}}}
+        then: {$ref: "#/$defs/rr"}
+      - if: {required: [signal], properties: {signal: {const: eeg}}}
+        then: {$ref: "#/$defs/eeg"}
+      - if: {required: [signal], properties: {signal: {const: ecg}}}
+        then: {properties: {cleaning: {maxProperties: 0}, window: {maxProperties: 0}}}
+
+  rr:
+    properties:
+      window:
+        additionalProperties: false
+        properties:
+          length: {type: integer, minimum: 2}
+          step: {$ref: "#/$defs/count"}
+          train_step: {$ref: "#/$defs/count"}
+      cleaning:
+        additionalProperties: false
+        properties:
+          backwards:
+            type: [object, "null"]
+            additionalProperties: false
+            properties:
+              neighbours: {$ref: "#/$defs/whole"}
+          trim:
+            type: [object, "null"]
+            additionalProperties: false
+            properties:
+              seconds: {$ref: "#/$defs/positive"}
+          gaps:
+            type: [object, "null"]
+            additionalProperties: false
+            properties:
+              longer_than_s: {$ref: "#/$defs/positive"}
+              drop_s: {$ref: "#/$defs/positive"}
+          wavelet:
+            type: [object, "null"]
+            additionalProperties: false
+            properties:
+              wavelet: {type: string}
+              threshold: {$ref: "#/$defs/positive"}
+              radius_s: {$ref: "#/$defs/positive"}
+
+  eeg:
+    properties:
+      window:
+        additionalProperties: false
+        properties:
+          seconds: {$ref: "#/$defs/positive"}
+      cleaning:
+        additionalProperties: false
+        properties:
+          channels: {$ref: "#/$defs/names"}
+          sampling_rate_hz: {$ref: "#/$defs/positive"}
+          trim_zero_tail: {type: boolean}
+          band_hz: {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2}
+          average_reference: {type: boolean}
