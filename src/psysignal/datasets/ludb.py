@@ -1,0 +1,43 @@
+"""LUDB: 200 twelve-lead ECGs whose waves were marked by cardiologists."""
+
+from __future__ import annotations
+
+from pathlib import Path, PurePosixPath
+
+from psysignal.datasets.base import Dataset, Person, Source
+from psysignal.errors import InputError
+from psysignal.files import file_digest
+
+LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
+_RECORDS = [str(number) for number in range(1, 201)]
+_FILES = tuple(f"{record}.{ending}" for record in _RECORDS for ending in ("hea", "dat", *LEADS))
+_ARCHIVE = "lobachevsky-university-electrocardiography-database-1.0.1.zip"
+_SUMS = "SHA256SUMS.txt"
+_SUMS_SHA256 = "cccef1f3529519db8f26a333c97a6872a7d0e3e5c64a1448b76b161fd87fb75f"
+
+
+def describe(address: str = "https://physionet.org") -> Dataset:
+    url = f"{address}/static/published-projects/ludb/{_ARCHIVE}"
+    return Dataset(
+        "LUDB electrocardiograms",
+        "ecg",
+        tuple(Person(record, record, 0, (f"{record}.hea",), "all") for record in _RECORDS),
+        "psysignal.readers.marked_ecg.read_marked_ecg",
+        {"all": Source((_SUMS, *_FILES), url, archive=_ARCHIVE, verify=_verify)},
+        megabytes=48,
+        credit=(
+            "Lobachevsky University Electrocardiography Database, Kalyakulina et al. 2020, "
+            "doi:10.13026/eegm-h675, ODC-By 1.0. Its waves were marked by cardiologists."
+        ),
+        caveats=("All records are 10 s resting ECGs from one source.",),
+    )
+
+
+def _verify(folder: Path) -> None:
+    if file_digest(folder / _SUMS) != _SUMS_SHA256:
+        raise InputError(_SUMS, "wrong checksum")
+    lines = (line.split() for line in (folder / _SUMS).read_text(encoding="ascii").splitlines())
+    digests = {PurePosixPath(name).name: digest for digest, name in lines}
+    for file in _FILES:
+        if file_digest(folder / file) != digests[file]:
+            raise InputError(file, "wrong checksum")

@@ -1,0 +1,60 @@
+"""The table of beats that every delineator returns, and the marks that it learns from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+WAVES = ("p", "qrs", "t")
+BOUNDARIES = ("p_on", "p_off", "qrs_on", "qrs_off", "t_on", "t_off")
+# A row a beat, in seconds, with NaN where a wave is absent.
+BEAT_COLUMNS = ("r_peak", *BOUNDARIES)
+
+# One lead's waves in order of time: [wave, onset, peak, offset], with None where unmarked.
+Marks = list[list[Any]]
+
+
+def no_beats() -> np.ndarray:
+    return np.empty((0, len(BEAT_COLUMNS)))
+
+
+def marked_span(marks: Marks) -> tuple[float, float]:
+    """From the first mark to the last. Beats outside it are unmarked, not absent."""
+    times = [time for mark in marks for time in mark[1:] if time is not None]
+    return (min(times), max(times)) if times else (0.0, 0.0)
+
+
+def marked_beats(marks: Marks) -> np.ndarray:
+    """Beats whose QRS complex is wholly marked and that lie between two other marked beats."""
+    complexes = [index for index, mark in enumerate(marks) if mark[0] == "qrs"]
+    rows = []
+    for index in complexes[1:-1]:
+        before, (_, onset, peak, offset), after = marks[index - 1 : index + 2]
+        p = before[1::2] if before[0] == "p" else [np.nan, np.nan]
+        t = after[1::2] if after[0] == "t" else [np.nan, np.nan]
+        if None not in (row := [peak, *p, onset, offset, *t]):
+            rows.append(row)
+    return np.array(rows) if rows else no_beats()
+
+
+def intervals_ms(beats: np.ndarray, correction: str = "fridericia") -> dict[str, np.ndarray]:
+    """PR, QRS, QT and corrected QT. QTc uses the RR interval before the beat.
+
+    It is NaN for the first beat and after a pause over 3 s, which is more often lost signal.
+    """
+    r_peak, p_on, _, qrs_on, qrs_off, _, t_off = beats.T
+    rr_s = np.diff(r_peak, prepend=np.nan)
+    rr_s[rr_s > 3] = np.nan
+    qt_ms = (t_off - qrs_on) * 1000
+    return {
+        "pr_ms": (qrs_on - p_on) * 1000,
+        "qrs_ms": (qrs_off - qrs_on) * 1000,
+        "qt_ms": qt_ms,
+        "qtc_ms": qt_ms / rr_s ** {"fridericia": 1 / 3, "bazett": 1 / 2}[correction],
+    }
+
+
+def runs(mask: np.ndarray) -> np.ndarray:
+    """Start and stop of each stretch of true values, a row each."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -1,0 +1,45 @@
+"""Bringing any lead to the rate and scale that the U-Net expects."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from psysignal.resampling import resample
+
+RATE_HZ = 250
+
+
+@cache
+def _filter() -> np.ndarray:
+    from scipy.signal import butter, iirnotch, tf2sos
+
+    notches = [tf2sos(*iirnotch(mains, 20, fs=RATE_HZ)) for mains in (50, 60)]
+    return np.vstack([butter(2, 0.5, "highpass", fs=RATE_HZ, output="sos"), *notches])
+
+
+def condition(lead: np.ndarray, sampling_rate_hz: float) -> np.ndarray:
+    """At 250 Hz, without drift or mains hum, and with no shift in time."""
+    from scipy.signal import sosfiltfilt
+
+    centred = lead.astype(np.float64) - np.median(lead)
+    values = resample(centred, sampling_rate_hz, RATE_HZ)
+    return np.asarray(sosfiltfilt(_filter(), values, padlen=min(len(values) - 1, RATE_HZ)))
+
+
+def normalise(values: np.ndarray) -> np.ndarray:
+    """Divide by the typical beat height of the nearest 10 s, so that gain does not matter.
+
+    The arcsinh keeps small P waves visible and tames artefacts.
+    """
+    from scipy.ndimage import median_filter
+
+    block = 2 * RATE_HZ
+    blocks = np.array_split(values, max(1, len(values) // block))
+    heights = median_filter([np.ptp(part) for part in blocks], 5, mode="mirror")
+    centres = (np.arange(len(blocks)) + 0.5) * len(values) / len(blocks)
+    # The floor keeps a filter's dying tail in a flat stretch from growing into a beat.
+    heights = np.maximum(heights, 1e-3 * heights.max() + 1e-30)
+    scale = np.interp(np.arange(len(values)), centres, heights)
+    return np.asarray(np.arcsinh(10 * values / scale), np.float32)

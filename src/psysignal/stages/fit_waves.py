@@ -1,0 +1,63 @@
+"""Fit a delineator on one fold and write the beats that it finds in the test records."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psysignal.ecg.beats import BEAT_COLUMNS, no_beats
+from psysignal.evaluation.fitting import build_model
+from psysignal.stages.fold_data import Fold, Side, job_context, remove_checkpoints
+from psysignal.tables import write_table
+
+log = logging.getLogger(__name__)
+
+
+def fit_delineator(estimator: Any, training: Side) -> None:
+    leads = zip(training.person.tolist(), training.window.tolist(), strict=True)
+    marks = [training.about[person]["marks"][lead] for person, lead in leads]
+    estimator.fit(training.values, marks, groups=training.person)
+
+
+def run(
+    split: str,
+    windows: str,
+    fold: int,
+    protocol: str,
+    model: str,
+    params: dict[str, Any],
+    seed: int,
+    identity: str,
+    threads: int,
+    output: str,
+) -> None:
+    training, test = Fold(split, windows, fold, protocol).sides()
+    context = job_context(training, Path(output), identity, seed + fold, threads)
+    estimator = build_model(model, params, **context)
+    fit_delineator(estimator, training)
+    found, crashes = [], 0
+    for lead in test.values:
+        try:
+            found.append(estimator.predict(lead[None])[0])
+        except MemoryError:
+            raise
+        except Exception:  # whatever goes wrong, the lead's waves count as missed
+            log.exception("the model failed on a lead")
+            found.append(no_beats())
+            crashes += 1
+    counts = [len(beats) for beats in found]
+    columns = {"person": np.repeat(test.person, counts), "window": np.repeat(test.window, counts)}
+    columns |= dict(zip(BEAT_COLUMNS, np.concatenate(found).T, strict=True))
+    second_lead = test.values[min(1, len(test.values) - 1)]
+    write_table(
+        Path(output),
+        "beats",
+        columns,
+        crashes=crashes,
+        history=getattr(estimator, "history_", []),
+        illustration=estimator.illustrate(second_lead) if hasattr(estimator, "illustrate") else {},
+    )
+    remove_checkpoints(Path(output))
