@@ -54,14 +54,15 @@ class Classifier(Estimator):
         self.classes_, labels = np.unique(y, return_inverse=True)
         if len(self.classes_) != 2:
             raise ValueError(f"training needs two classes, not {len(self.classes_)}")
-        people = np.arange(len(X)) if groups is None else np.unique(groups, return_inverse=True)[1]
+        groups = np.arange(len(X)) if groups is None else groups
+        self.people_, people = np.unique(groups, return_inverse=True)
         if not len(X) == len(labels) == len(people):
             raise ValueError("X, y and groups differ in length")
         self.window_shape_ = X.shape[1:]
         self._fit(X, labels, people)
         return self
 
-    def predict_proba(self, X: Any) -> np.ndarray:
+    def _checked(self, X: Any) -> np.ndarray:
         if not hasattr(self, "classes_"):
             from sklearn.exceptions import NotFittedError
 
@@ -69,7 +70,10 @@ class Classifier(Estimator):
         X = _finite(X)
         if X.shape[1:] != self.window_shape_:
             raise ValueError(f"windows of shape {X.shape[1:]}, but fitted on {self.window_shape_}")
-        scores = np.asarray(self._score(X), np.float64)
+        return np.asarray(X)
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        scores = np.asarray(self._score(self._checked(X)), np.float64)
         return np.column_stack([1 - scores, scores])
 
     def predict(self, X: Any) -> np.ndarray:

@@ -55,12 +55,14 @@ class Windows:
     """The windows of one recording or person, along the first axis of each array.
 
     `end_s` is how much recording a window needs, counted from the first beat or sample. `trains`
-    is false for the windows that are only scored. `about` is JSON that the model may need.
+    and `scored` say whether it is used for a training person and for a test person. `about` is
+    JSON that the model may need.
     """
 
     values: np.ndarray
     end_s: np.ndarray
     trains: np.ndarray
+    scored: np.ndarray
     about: dict[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -74,5 +76,6 @@ def join_windows(parts: list[Windows]) -> Windows:
         np.concatenate([part.values for part in parts]),
         np.concatenate([part.end_s + offset for part, offset in zip(parts, offsets, strict=True)]),
         np.concatenate([part.trains for part in parts]),
+        np.concatenate([part.scored for part in parts]),
         parts[0].about,
     )

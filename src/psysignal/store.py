@@ -54,6 +54,7 @@ def write_windows(path: Path, windows: Windows, **about: Any) -> None:
         "window": np.arange(len(windows), dtype=np.int32),
         "end_s": windows.end_s.astype(np.float64),
         "trains": windows.trains,
+        "scored": windows.scored,
         "values": windows.values.astype(np.float32, copy=False).reshape(len(windows), -1),
     }
     write_table(path, "windows", columns, shape=windows.values.shape, signal=windows.about, **about)
@@ -62,4 +63,4 @@ def write_windows(path: Path, windows: Windows, **about: Any) -> None:
 def read_windows(path: Path) -> Windows:
     columns, about = read_table(path, "windows")
     values = columns["values"].reshape(about["shape"])
-    return Windows(values, columns["end_s"], columns["trains"], about["signal"])
+    return Windows(values, columns["end_s"], columns["trains"], columns["scored"], about["signal"])

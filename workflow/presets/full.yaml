@@ -14,18 +14,54 @@ experiments:
   extra_trees: *table_8
   bagging: *table_8
 
-  # Tables 10 to 12.
+  # Tables 10 to 12. The first value under `vary` keeps the plain name; for each network that is
+  # its better ReLU cell in Table 12.
   cnn_1: &tables_10_to_12
     signal: eeg
     model: cnn_1
     params: {normalisation: zscore}
     vary:
       params.activation: [relu, leaky_relu, selu]
-      params.l2_penalty: [0.01, 0]
+      params.l2_penalty: [0, 0.01]
     protocols: [person_kfold, window_kfold, window_holdout]
   cnn_2: {<<: *tables_10_to_12, model: cnn_2}
   cnn_3: {<<: *tables_10_to_12, model: cnn_3}
   lstm_1: {<<: *tables_10_to_12, model: lstm_1}
   lstm_2: {<<: *tables_10_to_12, model: lstm_2}
-  cnn_lstm_1: {<<: *tables_10_to_12, model: cnn_lstm_1}
-  cnn_lstm_2: {<<: *tables_10_to_12, model: cnn_lstm_2}
+  cnn_lstm_1: &penalised_first
+    <<: *tables_10_to_12
+    model: cnn_lstm_1
+    vary:
+      params.activation: [relu, leaky_relu, selu]
+      params.l2_penalty: [0.01, 0]
+  cnn_lstm_2: {<<: *penalised_first, model: cnn_lstm_2}
+
+  # CNN-3 on the schedule of a co-author's later code, whose learning rate is a tenth of Table 9's.
+  cnn_3_gentle: &other_network
+    signal: eeg
+    model: cnn_3
+    params: {epochs: 10, batch_size: 32, learning_rate: 0.001}
+    protocols: [person_kfold, window_kfold]
+  eegnet: {<<: *other_network, model: eegnet, params: {}}
+
+  # Buza et al. 2023: their other classifiers, and the sweeps that they left for future work.
+  conv_knn_euclidean: &other_distance
+    signal: rr
+    window: {length: 25, step: 5, train_step: 5}
+    model: conv_knn
+    params: {metric: euclidean}
+    protocols: [leave_one_person_out]
+  conv_knn_manhattan: {<<: *other_distance, params: {metric: manhattan}}
+  conv_knn_dtw:
+    <<: *other_distance
+    window: {length: 25, step: 100, train_step: 5} # every 100th segment is scored
+    params: {metric: dtw, band: 2}
+  conv_knn_sweep:
+    <<: *other_distance
+    params: {metric: cosine, also_k: [1, 5, 10, 50, 100]}
+    vary: {window.length: [25, 10, 50]}
+  fcn:
+    signal: rr
+    window: {length: 25, step: 50, train_step: 100}
+    model: fcn
+    vary: {seed: [0, 1, 2]}

@@ -29,4 +29,4 @@ def cut(recording: Sampled) -> Windows:
         "marks": [recording.marks.get(lead, []) for lead in recording.channels],
     }
     ends = np.full(count, recording.duration_s)
-    return Windows(recording.values.T, ends, np.ones(count, bool), about)
+    return Windows(recording.values.T, ends, np.ones(count, bool), np.ones(count, bool), about)

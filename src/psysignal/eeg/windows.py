@@ -19,5 +19,6 @@ def cut(recording: Sampled, seconds: float) -> Windows:
         recording.values[: count * length].reshape(count, length, -1),
         np.arange(1, count + 1) * length / rate,
         np.ones(count, bool),
+        np.ones(count, bool),
         {"sampling_rate_hz": rate, "channels": list(recording.channels)},
     )

@@ -122,9 +122,6 @@ def entry_problems(entry: Entry) -> list[str]:
             built.check_params()
         elif not hasattr(built, "fit"):
             raise ValueError(f"{model.path} has no fit method")
-        window = SIGNALS[entry["signal"]].window | entry.get("window", {})
-        if "train_step" in window and window["train_step"] % window["step"]:
-            raise ValueError("window.train_step must be a multiple of window.step")
     except (ImportError, AttributeError) as error:
         return [f"experiments.{entry['family']}: cannot import {entry['model']} ({error})"]
     except (ValueError, TypeError) as error:

@@ -158,18 +158,16 @@ class Jobs:
         return Job("split", [people, *windows], settings, {"people": people, "windows": folder})
 
     def fit(self, dataset: str, experiment: str, fold: str) -> Job:
-        return self._training("fit", dataset, experiment, {"fold": int(fold)}, [])
+        stage = "fit" + SIGNALS[self.study.dataset(dataset).signal].task
+        return self._training(stage, dataset, experiment, {"fold": int(fold)}, [])
 
     def model(self, dataset: str, experiment: str) -> Job:
         described = self.study.dataset(dataset)
-        signal = SIGNALS[described.signal]
         card = self.study.experiment(dataset, experiment).describe() | {
             "dataset": dataset,
             "signal": described.signal,
             "simulated": described.simulated,
             "credit": described.credit,
-            "cleaner": signal.cleaner,
-            "cutter": signal.cutter,
         }
         metrics = [self.path(dataset, experiment, "summary.json")]
         return self._training("refit", dataset, experiment, {"card": card}, metrics)
@@ -189,7 +187,7 @@ class Jobs:
         }
         folder, windows = self._windows(dataset, chosen)
         return Job(
-            stage + SIGNALS[described.signal].task,
+            stage,
             [split, *windows, *inputs],
             settings,
             {"split": split, "windows": folder},
@@ -207,11 +205,18 @@ class Jobs:
         folds = [
             self.path(dataset, experiment, "folds", f"{n}.parquet") for n in range(chosen.n_folds)
         ]
+        inputs = [self.path(dataset, experiment, "split.parquet"), *folds]
+        settings = {"experiment": chosen.describe(), **self.study.config["statistics"]}
+        task, places = SIGNALS[described.signal].task, {}
+        if task:  # the marks that waves are scored against are stored with the windows
+            places["windows"], windows = self._windows(dataset, chosen)
+            inputs += windows
+            del settings["permutations"]
         return Job(
-            "score" + SIGNALS[described.signal].task,
-            [self.path(dataset, experiment, "split.parquet"), *folds],
-            {"experiment": chosen.describe(), **self.study.config["statistics"]},
-            {"windows": self.path(dataset, "_windows", chosen.window_key)},
+            "score" + task,
+            inputs,
+            settings,
+            places,
             mem_mb=800 + 3 * described.megabytes + 3 * len(described.people),
             minutes=10,
         )

@@ -11,7 +11,7 @@ from psysignal.eeg.classical import ALGORITHMS
 
 @dataclass(frozen=True)
 class Signal:
-    """`task` ends the names of the stages that fit, score and refit models of this signal."""
+    """`task` ends the names of the stages that fit and score models of this signal."""
 
     cleaner: str
     cutter: str

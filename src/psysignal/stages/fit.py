@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from psysignal.estimator import Estimator
 from psysignal.evaluation.fitting import build_model, fit_model, score_windows
 from psysignal.stages.fold_data import Fold, job_context, remove_checkpoints
 from psysignal.tables import write_table
@@ -33,18 +34,27 @@ def run(
     estimator = build_model(model, params, **context)
     fit_model(estimator, training.values, training.label, training.person)
     columns = {"person": test.person, "window": test.window, "end_s": test.end_s}
-    if hasattr(estimator, "score_variants"):
-        # One pass serves several settings; the first is the model's own.
-        variants = estimator.score_variants(test.values)
-        columns["score"] = next(iter(variants.values()))
-        columns |= {f"score:{name}": scores.astype(np.float32) for name, scores in variants.items()}
+    voters = {}
+    if isinstance(estimator, Estimator) and hasattr(estimator, "vote"):
+        # One search serves every k, and every relabelling in the permutation test.
+        by_k, neighbours = estimator.vote(test.values)
+        columns["score"] = by_k[estimator.k]
+        columns |= {f"score_k{k}": scores for k, scores in by_k.items() if len(by_k) > 1}
+        voters = _vote_shares(neighbours, test.person)
     else:
         columns["score"] = score_windows(estimator, test.values)
     write_table(
         Path(output),
         "scores",
         columns,
+        voters=voters,
         history=getattr(estimator, "history_", []),
         selection=getattr(estimator, "selection_", {}),
     )
     remove_checkpoints(Path(output))
+
+
+def _vote_shares(neighbours: np.ndarray, people: np.ndarray) -> dict[int, list[float]]:
+    """For each test person, the share of their windows' neighbours that each person supplied."""
+    counts = {one: np.bincount(neighbours[people == one].ravel()) for one in set(people.tolist())}
+    return {one: (count / count.sum()).tolist() for one, count in counts.items()}

@@ -57,8 +57,7 @@ class Fold:
             index = units["window"][chosen & (units["person"] == person)]
             if WHOLE_PERSON in index:
                 index = np.arange(len(windows), dtype=np.int32)
-            if not test:
-                index = index[windows.trains[index]]
+            index = index[(windows.scored if test else windows.trains)[index]]
             people = np.full(len(index), person, np.int32)
             labels = np.full(len(index), self.people["label"][person], np.int8)
             parts.append((windows.values[index], people, labels, index, windows.end_s[index]))

@@ -1,0 +1,104 @@
+"""An average of models whose members and threshold are chosen on the training people alone."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from psysignal.errors import suggest
+from psysignal.estimator import Classifier
+from psysignal.evaluation.metrics import auc, person_means
+from psysignal.evaluation.splits import stratified_folds
+
+
+@dataclass(eq=False, kw_only=True)
+class SelectedEnsemble(Classifier):
+    """Subclasses give each member's features and learner.
+
+    Person-wise folds inside `fit` score every average of `members`. With a few dozen people the
+    best of them is often only lucky, so all members stay unless a subset gains more than `margin`
+    in AUC. The threshold is midway between the two classes' mean inner scores, and scores are
+    shifted to put it at 0.5. `max_windows` evenly spaced windows of each person train.
+    """
+
+    MEMBERS: ClassVar[tuple[str, ...]] = ()
+
+    members: Sequence[str] = ()
+    inner_folds: int = 5
+    margin: float = 0.02
+    max_windows: int = 150
+    random_state: int = 0
+    n_jobs: int | None = None
+
+    def check_params(self) -> None:
+        self._require_count("inner_folds", "max_windows")
+        if not self.members or self.inner_folds < 2:
+            raise ValueError("need at least one member and two inner folds")
+        for name in set(self.members) - set(self.MEMBERS):
+            raise ValueError(f"unknown member '{name}'; {suggest(name, self.MEMBERS)}")
+
+    def _features(self, member: str, X: np.ndarray, fitting: bool) -> np.ndarray:
+        """May learn from `X` when `fitting`, but never sees a label."""
+        raise NotImplementedError
+
+    def _learner(self, member: str) -> Classifier:
+        raise NotImplementedError
+
+    def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
+        rows = _thinned(people, self.max_windows)
+        X, y, people = X[rows], y[rows], people[rows]
+        features = {name: self._features(name, X, fitting=True) for name in self.members}
+        chosen = self._choose(features, y, people)
+        self.learners_ = {
+            name: self._learner(name).fit(features[name], y, people) for name in chosen
+        }
+
+    def _choose(
+        self, features: dict[str, np.ndarray], y: np.ndarray, people: np.ndarray
+    ) -> tuple[str, ...]:
+        labels = person_means(people, y).round().astype(int)
+        everyone = tuple(features)
+        n_folds = min(self.inner_folds, int(np.bincount(labels, minlength=2).min()))
+        if n_folds < 2:
+            self.threshold_, self.selection_ = 0.5, {"chosen": " + ".join(everyone)}
+            return everyone
+        inner = {name: np.empty(len(labels)) for name in features}
+        for held_out in stratified_folds(labels, n_folds, self.random_state):
+            test = np.isin(people, held_out)
+            for name, values in features.items():
+                learner = self._learner(name).fit(values[~test], y[~test], people[~test])
+                scores = learner.predict_proba(values[test])[:, 1]
+                inner[name][held_out] = person_means(people[test], scores)
+        averages = {
+            subset: np.mean([inner[name] for name in subset], axis=0)
+            for size in range(len(everyone), 0, -1)
+            for subset in itertools.combinations(everyone, size)
+        }
+        areas = {subset: float(auc(labels, scores)) for subset, scores in averages.items()}
+        chosen = max(areas, key=lambda subset: areas[subset] + self.margin * (subset == everyone))
+        self.threshold_ = float(np.mean([averages[chosen][labels == k].mean() for k in (0, 1)]))
+        self.selection_ = {"chosen": " + ".join(chosen)}
+        return chosen
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        scores = [
+            learner.predict_proba(self._features(name, X, fitting=False))[:, 1]
+            for name, learner in self.learners_.items()
+        ]
+        # Linear, so that the mean over a person's windows meets the threshold where it should.
+        room = max(self.threshold_, 1 - self.threshold_)
+        return np.asarray(
+            np.clip(0.5 + (np.mean(scores, axis=0) - self.threshold_) / (2 * room), 0, 1)
+        )
+
+
+def _thinned(people: np.ndarray, most: int) -> np.ndarray:
+    own_rows = np.split(np.argsort(people, kind="stable"), np.cumsum(np.bincount(people))[:-1])
+    spaced = (
+        rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)] for rows in own_rows
+    )
+    return np.concatenate(list(spaced))

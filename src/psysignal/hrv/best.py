@@ -1,0 +1,61 @@
+"""`hrv_best`: standard HRV features, random kernels and the neighbour score together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from psysignal.estimator import Classifier
+from psysignal.evaluation.ensemble import SelectedEnsemble
+from psysignal.evaluation.linear import PersonLogistic
+from psysignal.hrv.conv_knn import ConvolutionalKNN
+from psysignal.hrv.features import hrv_features, kernel_features, random_kernels
+
+_SEGMENT = 25
+
+
+@dataclass(eq=False, kw_only=True)
+class SegmentNeighbours(Classifier):
+    """The paper's classifier on the first and last 25 beats of each window.
+
+    Votes are corrected for the share of each class among the training segments.
+    """
+
+    n_jobs: int | None = None
+
+    def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
+        segments = np.vstack([X[:, :_SEGMENT], X[:, -_SEGMENT:]])
+        search = ConvolutionalKNN(k=min(25, len(segments)), n_jobs=self.n_jobs)
+        self.search_, self.prior_ = (
+            search.fit(segments, np.tile(y, 2), np.tile(people, 2)),
+            float(y.mean()),
+        )
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        share = self.search_.predict_proba(np.vstack([X[:, :_SEGMENT], X[:, -_SEGMENT:]]))[:, 1]
+        patients, controls = share / self.prior_, (1 - share) / (1 - self.prior_)
+        return np.asarray((patients / (patients + controls)).reshape(2, -1).mean(axis=0))
+
+
+@dataclass(eq=False, kw_only=True)
+class HRVBest(SelectedEnsemble):
+    """For windows of at least 16 beats; the workflow uses 64. Pass `groups` to `fit`."""
+
+    MEMBERS = ("features", "kernels", "neighbours")
+
+    members: Sequence[str] = MEMBERS
+    n_kernels: int = 24
+
+    def _features(self, member: str, X: np.ndarray, fitting: bool) -> np.ndarray:
+        if X.ndim != 2 or X.shape[1] < 16:
+            raise ValueError("hrv_best needs windows of at least 16 beats, one a row")
+        if member == "kernels":
+            if fitting:
+                self.kernels_ = random_kernels(self.n_kernels, self.random_state)
+            return kernel_features(X, self.kernels_)
+        return hrv_features(X) if member == "features" else X
+
+    def _learner(self, member: str) -> Classifier:
+        return SegmentNeighbours(n_jobs=self.n_jobs) if member == "neighbours" else PersonLogistic()

@@ -1,0 +1,86 @@
+"""The automatic cleaning of Książek et al. 2023. It deletes beats and never interpolates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from psysignal.errors import PsysignalError
+from psysignal.recordings import RRSeries
+
+PLAUSIBLE_MS = (300, 2000)
+
+
+def backwards(time_s: np.ndarray, rr_ms: np.ndarray, neighbours: int = 1) -> np.ndarray:
+    """Beats stamped earlier than one before them, and `neighbours` on each side."""
+    early = np.flatnonzero(time_s < np.maximum.accumulate(time_s))
+    return _within(np.arange(len(time_s)), early - neighbours, early + neighbours)
+
+
+def trim(time_s: np.ndarray, rr_ms: np.ndarray, seconds: float = 45) -> np.ndarray:
+    """The first and last `seconds`, while the strap is put on and taken off."""
+    return np.asarray((time_s < time_s[0] + seconds) | (time_s > time_s[-1] - seconds))
+
+
+def gaps(
+    time_s: np.ndarray, rr_ms: np.ndarray, longer_than_s: float = 30, drop_s: float = 15
+) -> np.ndarray:
+    """The `drop_s` seconds that follow a gap in the stamps."""
+    resumed = time_s[1:][np.diff(time_s) > longer_than_s]
+    return _within(time_s, resumed, resumed + drop_s)
+
+
+def wavelet(
+    time_s: np.ndarray,
+    rr_ms: np.ndarray,
+    wavelet: str = "db5",
+    threshold: float = 1.0,
+    radius_s: float = 5,
+) -> np.ndarray:
+    """Beats near a detail coefficient over `threshold` times sqrt(mean(d²) ln N)."""
+    import pywt
+
+    if wavelet not in pywt.wavelist(kind="discrete"):
+        raise PsysignalError(f"cleaning.wavelet: PyWavelets has no wavelet '{wavelet}'")
+    _, detail = pywt.dwt(np.array(rr_ms, np.float64), wavelet, mode="smooth")
+    limit = threshold * np.sqrt(np.mean(detail**2) * np.log(len(rr_ms)))
+    beats = 2 * np.flatnonzero(np.abs(detail) > max(limit, 1e-6))
+    centres = time_s[np.minimum(beats, len(time_s) - 1)]
+    return _within(time_s, centres - radius_s, centres + radius_s)
+
+
+STEPS: dict[str, Any] = {"backwards": backwards, "trim": trim, "gaps": gaps, "wavelet": wavelet}
+
+
+def clean(series: RRSeries, **steps: dict[str, Any] | None) -> tuple[RRSeries, dict[str, Any]]:
+    """Apply the named `STEPS`, always in their order. Also return what each one dropped.
+
+    Without time stamps, the running sum of the intervals stands in for them.
+    """
+    if unknown := steps.keys() - STEPS.keys():
+        raise ValueError(f"unknown cleaning step {', '.join(sorted(unknown))}")
+    time_s, rr_ms = series.beat_times_s, series.rr_ms
+    quality: dict[str, Any] = {
+        "n_beats": len(rr_ms),
+        "duration_s": float(rr_ms.sum() / 1000),
+        "implausible": int(((rr_ms < PLAUSIBLE_MS[0]) | (rr_ms > PLAUSIBLE_MS[1])).sum()),
+        "dropped": {},
+    }
+    for name, step in STEPS.items():
+        if (settings := steps.get(name)) is not None:
+            drop = step(time_s, rr_ms, **settings)
+            time_s, rr_ms = time_s[~drop], rr_ms[~drop]
+            quality["dropped"][name] = int(drop.sum())
+            if len(rr_ms) < 2:
+                raise PsysignalError(
+                    f"too short: {quality['duration_s']:.0f} s leave no beats after the "
+                    f"cleaning step '{name}'"
+                )
+    return RRSeries(rr_ms, time_s), quality
+
+
+def _within(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Whether each value lies in any of the closed ranges."""
+    begun = np.searchsorted(np.sort(starts), values, "right")
+    return np.asarray(begun > np.searchsorted(np.sort(stops), values, "left"))

@@ -1,0 +1,64 @@
+"""The convolutional nearest neighbour of Buza et al. 2023 (ITAT'23, CEUR Workshop Proceedings)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from psysignal.estimator import Classifier
+from psysignal.hrv.neighbours import METRICS, nearest_neighbours
+
+
+@dataclass(eq=False, kw_only=True)
+class ConvolutionalKNN(Classifier):
+    """A segment's score is the share of patients' segments among its `k` nearest neighbours.
+
+    A person's score is the mean over their segments, which `hrv.windows.cut` makes. `also_k`
+    lists further values of k for the workflow to score from the same search.
+
+    >>> segments = np.array([[800, 900], [800, 910], [800, 801], [700, 700]])
+    >>> ConvolutionalKNN(k=2).fit(segments, [0, 0, 1, 1]).predict([[1000, 1002]]).tolist()
+    [1]
+    """
+
+    k: int = 25
+    metric: str = "cosine"
+    band: int = 2
+    also_k: Sequence[int] = ()
+    n_jobs: int | None = None
+
+    def check_params(self) -> None:
+        self._require_choice("metric", METRICS)
+        self._require_count("k", "band")
+        if not all(isinstance(k, int) and k > 0 for k in self.also_k):
+            raise ValueError("also_k must list whole numbers from 1")
+
+    def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
+        if X.ndim != 2 or len(X) < self._largest_k:
+            raise ValueError(f"training needs at least {self._largest_k} segments, one a row")
+        self.segments_, self.labels_, self.owners_ = X, y.astype(np.int8), people.astype(np.int32)
+
+    @property
+    def _largest_k(self) -> int:
+        return max([self.k, *self.also_k])
+
+    def kneighbors(self, X: Any) -> np.ndarray:
+        """Indices of the nearest training segments, as many as the largest k."""
+        queries = self._checked(X)
+        return nearest_neighbours(
+            self.segments_, queries, self._largest_k, self.metric, self.band, self.n_jobs
+        )
+
+    def vote(self, X: Any) -> tuple[dict[int, np.ndarray], np.ndarray]:
+        """From one search: the scores at each k, and the person behind each of the `k` votes."""
+        nearest = self.kneighbors(X)
+        scores = {
+            k: self.labels_[nearest[:, :k]].mean(axis=1) for k in sorted({self.k, *self.also_k})
+        }
+        return scores, self.people_[self.owners_[nearest[:, : self.k]]]
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        return self.vote(X)[0][self.k]

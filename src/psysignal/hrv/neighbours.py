@@ -1,0 +1,116 @@
+"""Exact nearest neighbours among short series."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+import numpy as np
+
+METRICS = ("cosine", "euclidean", "manhattan", "dtw")
+
+
+def nearest_neighbours(
+    points: np.ndarray,
+    queries: np.ndarray,
+    k: int,
+    metric: str = "cosine",
+    band: int = 2,
+    threads: int | None = 1,
+) -> np.ndarray:
+    """Queries x k indices into `points`, nearest first; of equally near ones, the lower index.
+
+    The result is that of brute force in float64, with any number of threads. Points are cut into
+    the cells of a k-d tree. A cell is skipped by its bounding box, or abandoned part of the way
+    through its coordinates, which for cosine and Euclidean distance are the principal axes.
+    `band` is the most beats by which dynamic time warping may shift one series against the other.
+    """
+    from psysignal.hrv import search_kernels as kernels
+
+    if metric not in METRICS or not 1 <= k <= len(points):
+        raise ValueError(f"need a metric of {METRICS} and k from 1 to {len(points)}")
+    sample = _exact_form(points[:: len(points) // 4096 + 1], metric)
+    frame = _frame(sample, rotate=metric in ("cosine", "euclidean"), multiple=kernels.PASS)
+    code = {"manhattan": kernels.MANHATTAN, "dtw": kernels.DTW}.get(metric, kernels.EUCLIDEAN)
+    nearest = np.empty((len(queries), k), np.int64)
+
+    with ThreadPoolExecutor(os.cpu_count() if threads == -1 else threads or 1) as pool:
+        index = _build_index(*_both_forms(points, metric, frame, pool), pool)
+        queries, coarse = _both_forms(queries, metric, frame, pool)
+        below = above = coarse
+        if metric == "dtw":
+            below, above = (
+                _both_forms(edge, metric, frame, pool)[1] for edge in _envelope(queries, band)
+            )
+        # Rounding to float32 moves a point by a share of its distance from the centre.
+        slack = 2e-6 * (np.abs(below) + np.abs(above)).sum(axis=1, dtype=np.float64)
+        order = np.arange(len(queries))
+        kernels.kd_sort(coarse, order, kernels.BLOCK)
+
+        def search(start: int) -> None:
+            rows = order[start : start + kernels.BLOCK]
+            block = (queries[rows], below[rows], above[rows], slack[rows])
+            nearest[rows] = kernels.search_block(*index, *block, code, band, k)
+
+        list(pool.map(search, range(0, len(queries), kernels.BLOCK)))
+    return nearest
+
+
+def _build_index(exact: np.ndarray, coarse: np.ndarray, pool: Executor) -> tuple[np.ndarray, ...]:
+    from psysignal.hrv.search_kernels import TILE, fill_tiles, kd_sort
+
+    n_tiles = -(-len(exact) // TILE)
+    tiles = np.empty((n_tiles, coarse.shape[1], TILE), np.float32)
+    low, high = np.empty((2, n_tiles, exact.shape[1]), np.float32)
+    order, branch = np.arange(len(exact)), -(-n_tiles // 4)
+    kd_sort(coarse, order, branch * TILE)
+
+    def finish(first: int) -> None:
+        rows, part = order[first * TILE : (first + branch) * TILE], slice(first, first + branch)
+        kd_sort(coarse, rows, TILE)
+        fill_tiles(coarse, rows, tiles[part], low[part], high[part])
+
+    list(pool.map(finish, range(0, n_tiles, branch)))
+    return tiles, low.T.copy(), high.T.copy(), order, exact
+
+
+def _both_forms(
+    rows: np.ndarray, metric: str, frame: tuple[np.ndarray, np.ndarray], pool: Executor
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows as they are measured, in float64, and as they are filtered, in float32."""
+    centre, axes = frame
+    exact, coarse = np.empty(rows.shape), np.empty((len(rows), axes.shape[1]), np.float32)
+
+    def convert(start: int) -> None:
+        part = slice(start, start + 4096)
+        exact[part] = _exact_form(rows[part], metric)
+        centred = exact[part] - centre
+        for first in range(0, len(centred), 256):  # too small for BLAS to start threads of its own
+            coarse[part][first : first + 256] = centred[first : first + 256] @ axes
+
+    list(pool.map(convert, range(0, len(rows), 4096)))
+    return exact, coarse
+
+
+def _exact_form(rows: np.ndarray, metric: str) -> np.ndarray:
+    """Between unit vectors Euclidean distance ranks as cosine does, without `1 - dot` cancelling."""
+    exact = np.array(rows, np.float64, order="C")
+    if metric == "cosine":
+        lengths = np.sqrt(np.einsum("ij,ij->i", exact, exact))
+        exact /= np.where(lengths > 0, lengths, 1)[:, None]
+    return exact
+
+
+def _frame(sample: np.ndarray, rotate: bool, multiple: int) -> tuple[np.ndarray, np.ndarray]:
+    """A centre, and axes that are padded with zeros to a multiple of `multiple`."""
+    centre, width = sample.mean(axis=0), sample.shape[1]
+    axes = np.eye(width)
+    if rotate:
+        axes = np.linalg.eigh((sample - centre).T @ (sample - centre))[1][:, ::-1]
+    return centre, np.pad(axes, ((0, 0), (0, -axes.shape[1] % multiple)))
+
+
+def _envelope(queries: np.ndarray, band: int) -> tuple[np.ndarray, np.ndarray]:
+    padded = np.pad(queries, ((0, 0), (band, band)), mode="edge")
+    reachable = np.lib.stride_tricks.sliding_window_view(padded, 2 * band + 1, axis=1)
+    return reachable.min(axis=2), reachable.max(axis=2)

@@ -1,0 +1,170 @@
+"""Finding the table in a text file: its delimiter, header, decimal mark and rows."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from psysignal.errors import InputError
+
+_NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’ \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
+_CLOCK = re.compile(r"['\"\[]?(\d[\d/.\-]{5,9}[T ,]+)?\d+:\d\d")
+_GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
+MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
+HEAD_LINES = 300
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`first_line` counts from 0. `header` is empty without one; a row of units is joined to it."""
+
+    delimiter: str | None
+    header: list[str]
+    first_line: int
+    width: int
+
+
+def split_line(line: str, delimiter: str | None) -> list[str]:
+    """Trimmed cells, without the empty ones at the end. A delimiter of None is white space."""
+    if delimiter is None:
+        return [cell.strip('"') for cell in line.split()]
+    if '"' in line:
+        cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_clock(cell: str) -> bool:
+    return bool(_CLOCK.match(cell))
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "%", "//")) and not line.lstrip().startswith("#N/A")
+
+
+def find_layout(path: Path, lines: list[str]) -> Layout:
+    """From the first lines of a file. Title rows and comments before the table are passed over."""
+    head = lines[:HEAD_LINES]
+    filled = [line for line in head if line.strip(' \t,;|"') and not is_comment(line)]
+    delimiter = _delimiter(filled[len(filled) // 2 :])
+    rows = [
+        split_line(line, delimiter or "\0") if delimiter == "" else split_line(line, delimiter)
+        for line in head
+    ]
+    typical = [row for line, row in zip(head, rows, strict=True) if row and not is_comment(line)]
+    typical = [row for row in typical[len(typical) // 2 :] if any(map(is_number, row))]
+    if not typical:
+        raise InputError(path, "holds no rows of numbers")
+    kinds = Counter(tuple(map(is_number, row)) for row in typical).most_common(1)[0][0]
+    first = next(
+        index
+        for index, row in enumerate(rows)
+        if not is_comment(head[index]) and _is_data(row, kinds)
+    )
+    header = _header(head[:first], delimiter, len(kinds))
+    if delimiter == "," and len(header) <= 1 and kinds == (True, True) and _decimal_commas(typical):
+        return Layout("\0", header, first, 1)
+    width = max(len(header), *map(len, typical))
+    return Layout("\0" if delimiter == "" else delimiter, header, first, width)
+
+
+def _is_data(row: list[str], kinds: tuple[bool, ...]) -> bool:
+    """A number where most rows have one, and no word where they have none."""
+    numeric = [cell for cell, number in zip(row, kinds, strict=False) if number]
+    return any(map(is_number, numeric)) and all(
+        is_number(c) or c.lower() in MISSING for c in numeric
+    )
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """An empty string stands for a single column."""
+    for candidate in ("\t", ";", "|", ","):
+        if sum(candidate in re.sub(r'"[^"]*"', "", line) for line in lines) > len(lines) / 2:
+            return candidate
+    # "1 024" is one number, and "0.5 812" two.
+    grouped = re.compile(r"\d[ \xa0\u202f]\d{3}([.,]\d+)?")
+    several = [len(line.split()) > 1 and not grouped.fullmatch(line.strip()) for line in lines]
+    return None if sum(several) > len(lines) / 2 else ""
+
+
+def _decimal_commas(rows: list[list[str]]) -> bool:
+    """Whether `812,5` and `0,812` are one value each: a first column of counts would rise."""
+    if not all(len(row) <= 2 and all(cell.isdigit() for cell in row) for row in rows):
+        return False
+    whole = [int(row[0]) for row in rows]
+    return not all(a < b for a, b in zip(whole, whole[1:], strict=False))
+
+
+def _header(lines: list[str], delimiter: str | None, width: int) -> list[str]:
+    stripped = (line.lstrip().lstrip("#%") if is_comment(line) else line for line in lines)
+    if delimiter is None:  # "RR [ms]" is one name
+        stripped = (re.sub(r"\s+(?=[\[(])", "", line) for line in stripped)
+    rows = [
+        row
+        for line in stripped
+        if (row := split_line(line, "\0" if delimiter == "" else delimiter))
+    ]
+    rows = [row for row in rows if not all(re.fullmatch(r"[-=_ ]*", cell) for cell in row)]
+    if not rows:
+        return []
+    units = re.compile(r"(?i)['\[(]?(|m?s|m?sec|seconds|[muµ]?v|bpm|hh:mm:ss\S*?)['\])]?")
+    if len(rows) > 1 and len(rows[-2]) >= width and all(map(units.fullmatch, rows[-1])):
+        padded = rows[-1] + [""] * len(rows[-2])
+        return [
+            f"{name} [{unit}]" if unit else name
+            for name, unit in zip(rows[-2], padded, strict=False)
+        ]
+    return rows[-1] if len(rows[-1]) >= width or len(rows[-1]) == 1 == width - 1 else []
+
+
+def parse_numbers(cells: list[str]) -> np.ndarray:
+    """Floats, with NaN for a cell that is not a number. One column has one decimal mark.
+
+    `1,024` beside `987` is a thousand and more, and beside `0,987` it is one and a bit.
+    """
+    try:
+        plain = np.array(cells, np.float64)
+        if not _grouped_by(".", cells, plain):
+            return plain
+    except ValueError:
+        pass
+    cells = [re.sub(r"['’ \xa0\u202f]", "", cell).replace("−", "-") for cell in cells]
+    both = next((cell for cell in cells if "," in cell and "." in cell), None)
+    if both:
+        thousands = "," if both.index(",") < both.index(".") else "."
+    else:
+        thousands = next((mark for mark in ",." if _grouped_by(mark, cells)), "")
+    return np.array([_number(cell.replace(thousands, "").replace(",", ".")) for cell in cells])
+
+
+def _grouped_by(mark: str, cells: list[str], plain: np.ndarray | None = None) -> bool:
+    """Whether `mark` only ever stands before three digits, among whole numbers in the hundreds."""
+    if plain is not None and not (plain >= 100).any():
+        return False
+    marked = [cell for cell in cells if mark in cell]
+    pattern = re.compile(_GROUPED.format(mark, "." if mark == "," else ","))
+    if not marked or not all(map(pattern.fullmatch, marked)):
+        return False
+    others = [cell for cell in cells if mark not in cell and is_number(cell)]
+    small = all(len(cell.lstrip("+-").partition(mark)[0]) <= 2 for cell in marked)
+    return small and any(_number(cell.replace(",", ".")) >= 100 for cell in others)
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan

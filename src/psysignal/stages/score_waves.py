@@ -1,0 +1,92 @@
+"""Match a delineator's out-of-fold beats with the marked waves."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psysignal.ecg import scoring
+from psysignal.ecg.beats import BEAT_COLUMNS, BOUNDARIES, WAVES
+from psysignal.evaluation.metrics import resampling_weights
+from psysignal.spreadsheets import write_csv
+from psysignal.stages.summary import write_summary
+from psysignal.tables import Columns, read_about, read_table, write_table
+
+TOLERANCES_MS = np.arange(0, 151, 5)
+_MATCH_COLUMNS = ("person", "lead", "boundary", "outcome", "time_s", "error_ms")
+
+
+def run(experiment: dict[str, Any], resamples: int, windows: str, output: str) -> None:
+    folder = Path(output).parent
+    people = read_about(folder / "split.parquet", "split")["people"]
+    paths = [folder / "folds" / f"{fold}.parquet" for fold in range(experiment["n_folds"])]
+    folds, abouts = zip(*(read_table(path, "beats") for path in paths), strict=True)
+    found = {name: np.concatenate([fold[name] for fold in folds]) for name in folds[0]}
+    beats = np.column_stack([found[name] for name in BEAT_COLUMNS])
+
+    rows, cases = [], []
+    for person, key in enumerate(people["key"]):
+        about = read_about(Path(windows, f"{key}.parquet"), "windows")["signal"]
+        for window, (lead, marks) in enumerate(zip(about["channels"], about["marks"], strict=True)):
+            own = beats[(found["person"] == person) & (found["window"] == window)]
+            matches = list(scoring.match_lead(marks, own))
+            rows += [(person, lead, *match) for match in matches]
+            wrong = sum(match[1] in ("miss", "false") for match in matches)
+            cases.append(
+                {
+                    "record": people["person"][person],
+                    "key": key,
+                    "lead": lead,
+                    "wrong": wrong,
+                    "beats": own.tolist(),
+                }
+            )
+    columns = dict(zip(_MATCH_COLUMNS, map(np.array, zip(*rows, strict=True)), strict=True))
+
+    weights = resampling_weights(np.zeros(len(people["key"])), resamples, experiment["seed"])
+    levels = {"all_leads": np.ones(len(rows), bool), "lead_ii": columns["lead"] == "ii"}
+    table = [
+        (level, *row) for level, used in levels.items() for row in _metrics(columns, used, weights)
+    ]
+    worst_by_record = {case["key"]: case for case in sorted(cases, key=lambda case: case["wrong"])}
+    write_table(folder / "matches.parquet", "matches", columns, people=people)
+    write_csv(folder / "metrics.csv", ("level", "metric", "value", "ci_low", "ci_high"), table)
+    write_summary(
+        Path(output),
+        experiment=experiment,
+        metrics=table,
+        tolerance={
+            "ms": TOLERANCES_MS.tolist(),
+            **{name: _tolerance_curve(columns, name) for name in BOUNDARIES},
+        },
+        worst=sorted(worst_by_record.values(), key=lambda case: -case["wrong"])[:4],
+        crashes=sum(about["crashes"] for about in abouts),
+        histories=[about["history"] for about in abouts],
+        illustration=abouts[0]["illustration"],
+    )
+
+
+def _metrics(columns: Columns, used: np.ndarray, weights: np.ndarray) -> list[tuple[Any, ...]]:
+    """For each boundary, and each wave with its two boundaries pooled. Records are resampled."""
+    tallies = scoring.tally(columns["outcome"], columns["error_ms"])
+    rows = []
+    for name in (*BOUNDARIES, *WAVES):
+        chosen = used & np.isin(columns["boundary"], [name, f"{name}_on", f"{name}_off"])
+        sums = np.zeros((weights.shape[1], tallies.shape[1]))
+        np.add.at(sums, columns["person"][chosen], tallies[chosen])
+        drawn = scoring.figures(weights @ sums)
+        for metric, value in scoring.figures(sums.sum(axis=0)).items():
+            defined = drawn[metric][np.isfinite(drawn[metric])]
+            interval = (
+                np.percentile(defined, [2.5, 97.5]).tolist() if len(defined) else [np.nan] * 2
+            )
+            rows.append((f"{name}_{metric}", float(value), *interval))
+    return rows
+
+
+def _tolerance_curve(columns: Columns, boundary: str) -> list[float]:
+    marked = (columns["boundary"] == boundary) & np.isin(columns["outcome"], ["hit", "miss"])
+    close = np.abs(columns["error_ms"][marked])[:, None] <= TOLERANCES_MS + 1e-6
+    return list((close.sum(axis=0) / max(1, marked.sum())).tolist())
