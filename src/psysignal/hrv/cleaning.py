@@ -65,6 +65,7 @@ def clean(series: RRSeries, **steps: dict[str, Any] | None) -> tuple[RRSeries, d
         "n_beats": len(rr_ms),
         "duration_s": float(rr_ms.sum() / 1000),
         "implausible": int(((rr_ms < PLAUSIBLE_MS[0]) | (rr_ms > PLAUSIBLE_MS[1])).sum()),
+        "jumps": int((np.abs(np.diff(rr_ms)) > 0.3 * rr_ms[:-1]).sum()),
         "dropped": {},
     }
     for name, step in STEPS.items():

@@ -48,6 +48,10 @@ class Experiment:
     def window_key(self) -> str:
         return short_digest([self.cleaning, self.window])
 
+    @property
+    def people_per_class(self) -> int:
+        return self.n_folds if self.protocol == "person_kfold" else 2
+
     def describe(self) -> dict[str, Any]:
         shown = ("name", "family", "model_name", "params", "cleaning", "window", "protocol")
         return {key: getattr(self, key) for key in (*shown, "n_folds", "seed")}

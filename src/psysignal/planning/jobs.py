@@ -78,8 +78,7 @@ class Jobs:
                 Counter(one.label for one in self.study.dataset(dataset).people).values()
             )
             for name, experiment in self.study.experiments(dataset).items():
-                needed = experiment.n_folds if experiment.protocol == "person_kfold" else 2
-                if smallest < needed:
+                if smallest < (needed := experiment.people_per_class):
                     problems.append(
                         f"{name} needs {needed} people in each class, but {dataset} has {smallest}"
                     )

@@ -17,6 +17,7 @@ _CLOCK = re.compile(r"['\"\[]?(\d[\d/.\-]{5,9}[T ,]+)?\d+:\d\d")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 HEAD_LINES = 300
+ONE_COLUMN = "\0"  # a delimiter that no text holds
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,7 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
     head = lines[:HEAD_LINES]
     filled = [line for line in head if line.strip(' \t,;|"') and not is_comment(line)]
     delimiter = _delimiter(filled[len(filled) // 2 :])
-    rows = [
-        split_line(line, delimiter or "\0") if delimiter == "" else split_line(line, delimiter)
-        for line in head
-    ]
+    rows = [split_line(line, delimiter) for line in head]
     typical = [row for line, row in zip(head, rows, strict=True) if row and not is_comment(line)]
     typical = [row for row in typical[len(typical) // 2 :] if any(map(is_number, row))]
     if not typical:
@@ -76,9 +74,9 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
     )
     header = _header(head[:first], delimiter, len(kinds))
     if delimiter == "," and len(header) <= 1 and kinds == (True, True) and _decimal_commas(typical):
-        return Layout("\0", header, first, 1)
+        return Layout(ONE_COLUMN, header, first, 1)
     width = max(len(header), *map(len, typical))
-    return Layout("\0" if delimiter == "" else delimiter, header, first, width)
+    return Layout(delimiter, header, first, width)
 
 
 def _is_data(row: list[str], kinds: tuple[bool, ...]) -> bool:
@@ -90,14 +88,13 @@ def _is_data(row: list[str], kinds: tuple[bool, ...]) -> bool:
 
 
 def _delimiter(lines: list[str]) -> str | None:
-    """An empty string stands for a single column."""
     for candidate in ("\t", ";", "|", ","):
         if sum(candidate in re.sub(r'"[^"]*"', "", line) for line in lines) > len(lines) / 2:
             return candidate
     # "1 024" is one number, and "0.5 812" two.
     grouped = re.compile(r"\d[ \xa0\u202f]\d{3}([.,]\d+)?")
     several = [len(line.split()) > 1 and not grouped.fullmatch(line.strip()) for line in lines]
-    return None if sum(several) > len(lines) / 2 else ""
+    return None if sum(several) > len(lines) / 2 else ONE_COLUMN
 
 
 def _decimal_commas(rows: list[list[str]]) -> bool:
@@ -112,11 +109,7 @@ def _header(lines: list[str], delimiter: str | None, width: int) -> list[str]:
     stripped = (line.lstrip().lstrip("#%") if is_comment(line) else line for line in lines)
     if delimiter is None:  # "RR [ms]" is one name
         stripped = (re.sub(r"\s+(?=[\[(])", "", line) for line in stripped)
-    rows = [
-        row
-        for line in stripped
-        if (row := split_line(line, "\0" if delimiter == "" else delimiter))
-    ]
+    rows = [row for line in stripped if (row := split_line(line, delimiter))]
     rows = [row for row in rows if not all(re.fullmatch(r"[-=_ ]*", cell) for cell in row)]
     if not rows:
         return []

@@ -204,3 +204,7 @@ def _stamps(columns: list[_Column], rr_ms: np.ndarray) -> np.ndarray | None:
                 if 0.5 < pace < 2:
                     return times
     return None
+
+
+def names_intervals(title: str) -> bool:
+    return _Column(title, []).named(_STRONG)

@@ -68,3 +68,16 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
     if not text.strip():
         raise InputError(path, "the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
+
+
+def head_lines(path: Path) -> list[str]:
+    """The whole lines at the start of a file of any size."""
+    with path.open("rb") as stream:
+        data = stream.read(2**16)
+        whole = not stream.read(1)
+    encoding = detect_encoding(data)
+    text = data.decode(encoding, "ignore") if not whole else None
+    lines = (decode(path, data) if text is None else decode(path, text.encode(), "utf-8")).split(
+        "\n"
+    )
+    return lines if whole else lines[:-1]

@@ -1,0 +1,220 @@
+"""The `psysignal` command. Each subcommand imports its work only when it runs."""
+
+import json
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from psysignal import __version__
+from psysignal.commands.console import say, warn
+from psysignal.errors import PsysignalError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Rate = Annotated[
+    float | None,
+    Option(
+        "--rate",
+        "--sampling-rate",
+        "--fs",
+        min=1,
+        metavar="HZ",
+        help="Of ECG tables that have no time column.",
+    ),
+]
+OutCsv = Annotated[Path, Option(metavar="CSV", help="The table to write.")]
+
+
+class Correction(StrEnum):
+    fridericia = "fridericia"
+    bazett = "bazett"
+
+
+def _words(values: list[str] | None) -> list[str]:
+    return [word.strip() for value in values or [] for word in value.split(",") if word.strip()]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """How well does a model tell patients from controls in people it has never seen?
+
+    \b
+    Examples:
+      psysignal run --samples samples.csv --out results
+      psysignal predict results/cohort/hrv_best/model new.csv --out scores.csv
+      psysignal delineate holter.edf --out beats.csv
+    """
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def run(
+    context: typer.Context,
+    samples: Annotated[
+        Path,
+        Option(metavar="SHEET", help="CSV, TSV or xlsx with person,label,file; or a BIDS folder."),
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="The results folder.")],
+    experiments: Annotated[
+        str | None, Option(metavar="A,B", help="By default, those that suit the signal.")
+    ] = None,
+    cores: Annotated[int | None, Option("--cores", "-c", min=1, help="By default, all.")] = None,
+    positive: Annotated[
+        list[str] | None, Option(metavar="WORD", help="The patients' label.")
+    ] = None,
+    label_column: Annotated[
+        str | None, Option(metavar="NAME", help="Where the diagnosis is.")
+    ] = None,
+    folds: Annotated[int | None, Option(min=2, help="Of person-wise folds; by default 5.")] = None,
+    channels: Annotated[
+        list[str] | None, Option(metavar="A,B", help="The EEG channels to use.")
+    ] = None,
+    rate: Rate = None,
+    encoding: Annotated[str | None, Option(help="Of the sheet, such as cp1250.")] = None,
+    configfile: Annotated[
+        list[Path] | None, Option(metavar="YAML", help="Merged over the defaults.")
+    ] = None,
+    models: Annotated[
+        bool, Option(help="Save each model, refitted on everyone, in DIR/cohort/EXPERIMENT/model.")
+    ] = True,
+) -> None:
+    """Run the study on your own cohort. Other flags go to Snakemake.
+
+    \b
+    Examples:
+      psysignal run --samples samples.xlsx --out results --cores 8
+      psysignal run --samples bids/ --positive FEP --out results --dry-run
+    """
+    from psysignal.cohort.sheet import read_sheet
+    from psysignal.commands import run as command
+
+    sheet = read_sheet(samples, _words(positive), label_column, encoding)
+    options = command.Options(
+        out,
+        experiments,
+        cores,
+        folds,
+        _words(channels),
+        rate,
+        configfile or [],
+        models,
+        context.args,
+    )
+    raise typer.Exit(command.run(sheet, options))
+
+
+@app.command()
+def inspect(
+    file: Path,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    rate: Rate = None,
+) -> None:
+    """Show what is read from a recording.
+
+    \b
+    Example:
+      psysignal inspect night.hrm --json
+    """
+    from psysignal.commands.inspect import inspect_file
+
+    facts = inspect_file(file, rate)
+    for warning in facts["warnings"]:
+        warn(f"{file}: {warning}")
+    if as_json:
+        print(json.dumps(facts))
+    else:
+        del facts["warnings"]
+        for name, value in facts.items():
+            print(f"{name}: {', '.join(value) if isinstance(value, list) else value}")
+
+
+@app.command()
+def predict(
+    model: Annotated[Path, Argument(help="The folder of a saved model.")],
+    files: list[Path],
+    out: OutCsv,
+    rate: Rate = None,
+    trust: Annotated[
+        list[str] | None, Option(metavar="CLASS", help="A class of your own that the model holds.")
+    ] = None,
+) -> None:
+    """Score recordings with a saved model.
+
+    \b
+    Example:
+      psysignal predict results/cohort/hrv_best/model new/*.csv --out scores.csv
+    """
+    from psysignal.commands.predict import predict as command
+
+    raise typer.Exit(command(model, files, out, rate, _words(trust)))
+
+
+@app.command()
+def delineate(
+    records: Annotated[list[Path], Argument(help="WFDB, EDF or CSV.")],
+    out: OutCsv,
+    rate: Rate = None,
+    lead: Annotated[
+        list[str] | None, Option(metavar="NAME", help="By default, every ECG lead.")
+    ] = None,
+    qtc: Annotated[
+        Correction, Option(help="The correction of QT for heart rate.")
+    ] = Correction.fridericia,
+    plot: Annotated[
+        Path | None, Option(metavar="DIR", help="Draw each record's first 10 s.")
+    ] = None,
+    rr: Annotated[Path | None, Option(metavar="DIR", help="Write each record's RR series.")] = None,
+    model: Annotated[
+        Path | None, Option(metavar="DIR", help="A saved delineator in place of the shipped one.")
+    ] = None,
+) -> None:
+    """Find the P, QRS and T waves of every beat, and PR, QRS, QT and QTc.
+
+    \b
+    Examples:
+      psysignal delineate 100.hea 101.hea --out beats.csv --plot plots
+      psysignal delineate strap.csv --rate 130 --out beats.csv --rr intervals
+    """
+    from psysignal.commands import delineate as command
+
+    options = command.Options(rate, _words(lead), qtc.value, plot, rr, model)
+    raise typer.Exit(command.delineate(records, out, options))
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(help="Where to write them.")] = Path()) -> None:
+    """Write a commented config.yaml and an example samples.csv.
+
+    \b
+    Example:
+      psysignal init my_study
+    """
+    from psysignal.commands.init import init as command
+
+    command(folder)
+
+
+def main() -> None:
+    try:
+        app(prog_name="psysignal")
+    except (PsysignalError, OSError) as error:
+        say(f"Error: {error}")
+        sys.exit(1)

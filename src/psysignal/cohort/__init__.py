@@ -1,0 +1,1 @@
+"""A user's own study: from a sample sheet to a checked list of people and recordings."""

@@ -1,0 +1,34 @@
+"""Which words in a sheet mean a patient, and which a control."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+PATIENT = {
+    *("1", "true", "yes", "positive", "patient", "patients", "case", "cases", "treatment"),
+    *("schizophrenia", "sz", "scz", "sch", "psychosis", "bipolar"),
+}
+CONTROL = {
+    *("0", "false", "no", "negative", "control", "controls", "healthy", "healthy control"),
+    *("hc", "ctrl", "ctl", "norm", "normal"),
+}
+
+
+def fold(word: str) -> str:
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", re.sub(r"[\s_]+", " ", word.casefold()).strip())
+
+
+def label_meanings(words: Iterable[str], positive: Sequence[str]) -> dict[str, int]:
+    """0 or 1 for each folded word whose meaning is certain.
+
+    Once the user names the positive word, one other word is the control. Among several others,
+    only the usual words for controls are, since a third may be a slip of the hand.
+    """
+    present = {fold(word) for word in words if word}
+    if not positive:
+        return {word: int(word in PATIENT) for word in present & (PATIENT | CONTROL)}
+    named = {fold(word) for word in positive}
+    others = present - named
+    controls = others if len(others) == 1 else others & CONTROL
+    return dict.fromkeys(present & named, 1) | dict.fromkeys(controls, 0)

@@ -1,0 +1,1 @@
+"""What the subcommands of `psysignal` do. Each loads only when it is called."""

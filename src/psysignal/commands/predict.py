@@ -1,0 +1,42 @@
+"""`psysignal predict`: score recordings with a saved model."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from psysignal.commands.console import progress, say, warn
+from psysignal.commands.outputs import check_output
+from psysignal.errors import InputError
+from psysignal.prediction import predict_file
+from psysignal.saved import load_model
+from psysignal.spreadsheets import write_csv
+
+
+def predict(
+    folder: Path, files: list[Path], out: Path, rate: float | None, trust: list[str]
+) -> int:
+    """A file that cannot be scored is named and left out; the others are still written."""
+    check_output(out, files)
+    model = load_model(folder, trust)
+    card = model.card
+    if card["signal"] == "ecg":
+        raise InputError(folder, "finds ECG waves; use it with `psysignal delineate --model`")
+    value, low, high = card["cross_validated"]["person_auc"]
+    say(
+        f"{card['name']}, trained on {card['n_people']} {'simulated ' * card['simulated']}people: "
+        f"{'leaky' if card['leaky'] else 'person-wise'} AUC {value:.2f} ({low:.2f} to {high:.2f}). "
+        "psysignal is a research tool, not a diagnostic device."
+    )
+    rows = []
+    for path in progress(files, "Scoring"):
+        try:
+            prediction = predict_file(model, path, rate)
+        except InputError as error:
+            say(f"Error: {error}")
+            continue
+        for warning in prediction.warnings:
+            warn(f"{path}: {warning}")
+        rows.append((str(path), prediction.score, "; ".join(prediction.warnings)))
+    if rows:
+        write_csv(out, ("file", "score", "warnings"), rows)
+    return int(len(rows) < len(files))

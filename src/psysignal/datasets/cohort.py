@@ -1,0 +1,28 @@
+"""A user's cohort, from the manifest that `psysignal run` makes of a checked sample sheet."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+from psysignal.datasets.base import Dataset, Person
+from psysignal.errors import ConfigError, InputError
+
+FORMAT_VERSION = 1
+
+
+def describe(manifest: str | None = None) -> Dataset:
+    if manifest is None:
+        raise ConfigError(
+            "the dataset `cohort` is run by `psysignal run --samples SHEET --out DIR`"
+        )
+    try:
+        stored = json.loads(Path(manifest).read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(
+            manifest, f"unreadable ({error}); `psysignal run` writes it anew"
+        ) from error
+    if stored.pop("format_version") > FORMAT_VERSION:
+        raise InputError(manifest, "needs a newer psysignal")
+    people = tuple(Person(**one | {"files": tuple(one["files"])}) for one in stored.pop("people"))
+    return Dataset("Your cohort", people=people, **stored)

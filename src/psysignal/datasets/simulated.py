@@ -1,0 +1,90 @@
+"""Seeded, simulated cohorts, written in the real datasets' file formats.
+
+`effect` is how far patients lie from controls; at 0 the labels mean nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psysignal.channels import TEN_TWENTY
+from psysignal.datasets.base import Dataset, Person, Source
+
+Writer = Callable[[Path, int, np.random.Generator], None]
+
+
+def _describe(
+    signal: str, count: int, suffix: str, seed: int, write: Writer, **more: Any
+) -> Dataset:
+    names = [f"sim{number:04d}" for number in range(count)]
+    people = tuple(
+        Person(name, name, 0 if signal == "ecg" else number % 2, (name + suffix,), "all")
+        for number, name in enumerate(names)
+    )
+
+    def simulate(folder: Path) -> None:
+        for number, person in enumerate(people):
+            write(folder / person.files[0], person.label, np.random.default_rng([seed, number]))
+
+    sources = {"all": Source(simulate=simulate)}
+    return Dataset(
+        f"Simulated {signal.upper()}", signal, people, sources=sources, simulated=True, **more
+    )
+
+
+def describe_rr(people: int = 12, beats: int = 1200, effect: float = 1.5, seed: int = 0) -> Dataset:
+    def write(path: Path, label: int, rng: np.random.Generator) -> None:
+        from psysignal.hrv.simulate import simulate_rr, write_sensor_logger
+
+        write_sensor_logger(
+            path, simulate_rr(round(beats * rng.uniform(0.8, 1.2)), effect * label, rng)
+        )
+
+    reader = "psysignal.readers.rr.read_rr"
+    return _describe(
+        "rr", people, ".csv", seed, write, reader=reader, megabytes=people * beats * 8e-6
+    )
+
+
+def describe_eeg(
+    people: int = 12,
+    seconds: int = 60,
+    channels: int = 8,
+    sampling_rate_hz: float = 128,
+    effect: float = 1.5,
+    seed: int = 0,
+) -> Dataset:
+    names, n_samples = TEN_TWENTY[-channels:], round(seconds * sampling_rate_hz)
+
+    def write(path: Path, label: int, rng: np.random.Generator) -> None:
+        from psysignal.eeg.simulate import simulate_eeg, write_edf
+
+        values = simulate_eeg(n_samples, len(names), sampling_rate_hz, effect * label, rng)
+        write_edf(path, values, names, sampling_rate_hz)
+
+    return _describe(
+        "eeg",
+        people,
+        ".edf",
+        seed,
+        write,
+        reader="psysignal.readers.eeg.read_eeg",
+        cleaning={"channels": list(names), "sampling_rate_hz": float(sampling_rate_hz)},
+        megabytes=people * n_samples * len(names) * 4e-6,
+    )
+
+
+def describe_ecg(people: int = 12, seed: int = 0) -> Dataset:
+    def write(path: Path, label: int, rng: np.random.Generator) -> None:
+        from psysignal.ecg.simulate import simulate_ecg, write_wfdb
+
+        lead, marks = simulate_ecg(10, 500, rng, rng.uniform(50, 100), p_wave=rng.random() > 0.15)
+        leads = {"i": 0.6 * lead + rng.normal(0, 0.02, len(lead)), "ii": lead, "avr": -0.8 * lead}
+        write_wfdb(path.with_suffix(""), leads, 500, marks)
+
+    reader = "psysignal.readers.marked_ecg.read_marked_ecg"
+    return _describe("ecg", people, ".hea", seed, write, reader=reader, megabytes=people * 0.06)

@@ -1,0 +1,32 @@
+"""Simulated RR series, for the demo and for tests."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+
+def simulate_rr(n_beats: int, severity: float, rng: np.random.Generator) -> np.ndarray:
+    """Whole milliseconds. `severity` quickens the pulse and damps its breathing rhythm.
+
+    People differ about as much as one unit of it, so classes that are one or two apart overlap.
+    """
+    mean = 830 * np.exp(-0.07 * severity + rng.normal(0, 0.09))
+    breathing = 26 * np.exp(-0.35 * severity + rng.normal(0, 0.35))
+    phase = np.cumsum(rng.uniform(0.19, 0.3) + rng.normal(0, 0.02, n_beats))
+    slow = np.convolve(
+        rng.normal(0, rng.uniform(5, 9), n_beats + 39), 0.9 ** np.arange(40), "valid"
+    )
+    rr_ms = mean + breathing * np.sin(2 * np.pi * phase) + slow + rng.normal(0, 5, n_beats)
+    rr_ms[rng.random(n_beats) < 0.001] *= 2  # the strap misses a beat now and then
+    return np.asarray(rr_ms.round())
+
+
+def write_sensor_logger(path: Path, rr_ms: np.ndarray, start_s: float = 36_000) -> None:
+    """The format of HRV-ACC: the time of day, with no date, and the interval."""
+    lines = ["Phone timestamp;RR-interval [ms]"]
+    for time_ms, interval in zip(start_s * 1000 + np.cumsum(rr_ms), rr_ms, strict=True):
+        minutes, ms = divmod(round(time_ms), 60_000)
+        lines.append(f"{minutes // 60 % 24:02d}:{minutes % 60:02d}:{ms / 1000:09.6f};{interval:g}")
+    path.write_text("\n".join(lines) + "\n", encoding="ascii")
