@@ -1,0 +1,99 @@
+"""What the report of any dataset has."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from psysignal.datasets.base import Dataset
+from psysignal.files import short_digest, write_json
+from psysignal.imports import load_object
+from psysignal.reporting import html
+from psysignal.reporting.html import Html
+from psysignal.reporting.results import Result, published
+from psysignal.tables import read_about
+
+
+class DatasetReport:
+    """`experiments` gives the cleaning and window key of each experiment by name."""
+
+    def __init__(
+        self,
+        results: str,
+        dataset: str,
+        experiments: dict[str, list[str]],
+        factory: str,
+        options: dict[str, Any],
+    ) -> None:
+        self.name, self.folder, self.keys = dataset, Path(results, dataset), experiments
+        self.dataset: Dataset = load_object(factory)(**options)
+        self.results = [Result(self.folder / name) for name in experiments]
+        self.published = {} if self.dataset.simulated else published(dataset)
+
+    def header(self) -> Html:
+        dataset = self.dataset
+        patients = sum(person.label for person in dataset.people)
+        who = f"{patients} patients and {len(dataset.people) - patients} controls."
+        who = f"{len(dataset.people)} records." if dataset.signal == "ecg" else who
+        return html.join(
+            [
+                html.tag("h1", dataset.title),
+                *([html.SIMULATED] if dataset.simulated else []),
+                html.tag("p", f"{who} {dataset.credit}"),
+                *map(html.note, dataset.caveats),
+            ]
+        )
+
+    def recordings_path(self, key: str, experiment: str | None = None) -> Path:
+        cleaning = self.keys[experiment or self.results[0].name][0]
+        return self.folder / "_recordings" / cleaning / f"{key}.parquet"
+
+    def recordings(self, experiment: str | None = None) -> list[dict[str, Any]]:
+        """What reading and cleaning found in each file."""
+        rows = []
+        for person in self.dataset.people:
+            about = read_about(self.recordings_path(person.key, experiment), "recordings")
+            for quality, digest in zip(about["quality"], about["digests"], strict=True):
+                rows.append({"person": person.id, "digest": digest, **quality})
+        return rows
+
+    def settings(self) -> Html:
+        rows = [
+            {
+                "experiment": result.name,
+                "protocol": result.protocol.description,
+                "folds": result.experiment["n_folds"],
+                "model": result.model,
+                **{
+                    key: json.dumps(result.experiment[key])
+                    for key in ("params", "window", "cleaning", "seed")
+                },
+            }
+            for result in self.results
+        ]
+        hashes = [
+            {key: row[key] for key in ("person", "file", "digest")} for row in self.recordings()
+        ]
+        return html.folded("Settings of each experiment", html.table(rows)) + html.folded(
+            "SHA-256 of the values read from each file", html.table(hashes)
+        )
+
+    def overview(self) -> Html:
+        """What the index shows of this dataset."""
+        raise NotImplementedError
+
+    def write_card(self) -> None:
+        card = {
+            "format_version": 1,
+            "dataset": self.name,
+            "title": self.dataset.title,
+            "signal": self.dataset.signal,
+            "simulated": self.dataset.simulated,
+            "credit": self.dataset.credit,
+            "people": len(self.dataset.people),
+            "experiments": len(self.results),
+            "inputs": short_digest([row["digest"] for row in self.recordings()]),
+            "overview": self.overview().markup,
+        }
+        write_json(self.folder.parent / "report" / f"{self.name}.json", card)

@@ -1,0 +1,90 @@
+"""Pieces of a page. Text is escaped as it becomes `Html`, so users' ids and names stay text."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Html:
+    markup: str = ""
+
+    def __add__(self, other: Html) -> Html:
+        return Html(self.markup + other.markup)
+
+    def _repr_html_(self) -> str:
+        return self.markup or "<span></span>"
+
+    def __repr__(self) -> str:
+        return "<Html>"
+
+
+def join(parts: Iterable[Html]) -> Html:
+    return sum(parts, Html())
+
+
+def tag(name: str, text: str, style: str = "") -> Html:
+    attribute = f' class="{style}"' if style else ""
+    return Html(f"<{name}{attribute}>{escape(text)}</{name}>")
+
+
+def note(text: str) -> Html:
+    return tag("p", text, "note")
+
+
+def link(address: str, text: str) -> Html:
+    return Html(f'<p><a href="{escape(address)}">{escape(text)}</a></p>')
+
+
+def folded(summary: str, content: Html) -> Html:
+    return Html(f"<details><summary>{escape(summary)}</summary>{content.markup}</details>")
+
+
+def table(rows: list[dict[str, Any]]) -> Html:
+    if not rows:
+        return Html()
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    head = join(tag("th", name) for name in columns).markup
+    body = "".join(
+        f"<tr>{join(tag('td', str(row.get(name, ''))) for name in columns).markup}</tr>"
+        for row in rows
+    )
+    return Html(
+        f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    )
+
+
+def picture(figure: Any, caption: str) -> Html:
+    figure.savefig(stream := io.BytesIO(), format="png", dpi=130)
+    source = "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
+    width = round(figure.get_figwidth() * 96)
+    text = escape(caption)
+    return Html(
+        f'<figure><img src="{source}" width="{width}" alt="{text}"><figcaption>{text}</figcaption></figure>'
+    )
+
+
+def number(value: float | None, digits: int = 3, scale: float = 1) -> str:
+    return "–" if value is None or math.isnan(value) else f"{value * scale:.{digits}f}"
+
+
+def interval(values: Any, digits: int = 3, scale: float = 1) -> str:
+    value, low, high = (number(one, digits, scale) for one in values)
+    return f"{value} ({low} to {high})"
+
+
+def p_value(value: float) -> str:
+    return f"{value:.4f}" if value < 0.01 else f"{value:.2f}"
+
+
+SIMULATED = tag(
+    "p",
+    "Simulated data. These figures show that the pipeline works and say nothing about people.",
+    "banner",
+)

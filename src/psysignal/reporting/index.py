@@ -1,0 +1,118 @@
+"""The way into all reports."""
+
+from __future__ import annotations
+
+import json
+import platform
+import re
+from collections import defaultdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from psysignal.reporting import html
+from psysignal.reporting.html import Html
+
+_PACKAGES = "psysignal snakemake numpy scipy pandas pyarrow scikit-learn tensorflow keras numba mne pyriemann neurokit2 wfdb"
+_STAGES = ("fetch", "read", "window", "split", "fit", "score", "model", "report")
+_USAGE = re.compile(r"^finished: seconds=(\S+) cpu_seconds=(\S+) peak_mb=(\S+)$", re.M)
+_CLASSIFIERS = (
+    "Each classifier was fitted on the training people of a fold and scored the windows of the "
+    "others; a person's score is the mean over their windows, and a score above 0.5 says patient. "
+    "Scaling, thresholds and choices among models were learned inside the fold. Intervals are 95% "
+    "percentile intervals from resampling people within each class, and do not include the "
+    "variation from refitting. Permutation tests shuffle labels across people. Experiments named "
+    "leaky split by window, to reproduce a paper."
+)
+_METHODS = {
+    "rr": "The convolutional nearest neighbour follows Buza, Książek, Masarczyk, Głomb, Gorczyca and Piegza 2023 (ITAT'23), and the cleaning Książek et al. 2023.",
+    "eeg": "The classical models and the CNN and LSTM networks follow Shoeibi et al. 2021.",
+    "ecg": "ECG folds are by record, and boundaries are matched one to one within 150 ms inside the marked span. The Haar network and the fuzzy system follow Zavoyskih, Korobeynikov, Menlitdinov, Lyuminarskiy and Kuzelin 2019.",
+}
+
+
+class Report:
+    """Shows every dataset that has a report in the results folder, from this run or an earlier one."""
+
+    def __init__(self, results: str, config: dict[str, Any]) -> None:
+        self.folder, self.config = Path(results), config
+        paths = sorted((self.folder / "report").glob("[!.]*.json"))
+        self.cards = [
+            json.loads(path.read_bytes()) for path in paths if path.with_suffix(".html").exists()
+        ]
+
+    def header(self) -> Html:
+        rows = [
+            {
+                "dataset": card["title"],
+                "data": "simulated" if card["simulated"] else "real",
+                **{key: card[key] for key in ("people", "experiments")},
+                "hash of the inputs": card["inputs"],
+            }
+            for card in self.cards
+        ]
+        banner = html.SIMULATED if all(card["simulated"] for card in self.cards) else Html()
+        return (
+            html.tag("h1", "How do the models do on people they have never seen?")
+            + banner
+            + html.table(rows)
+        )
+
+    def datasets(self) -> Html:
+        mixed = not all(card["simulated"] for card in self.cards)
+        return html.join(
+            html.tag("h2", card["title"])
+            + (html.SIMULATED if card["simulated"] and mixed else Html())
+            + html.link(f"{card['dataset']}.html", "Open the full report")
+            + Html(card["overview"])
+            for card in self.cards
+        )
+
+    def cost(self) -> Html:
+        rows = [
+            {
+                "dataset": card["dataset"],
+                "stage": stage,
+                "jobs": len(usage),
+                "CPU minutes": f"{usage[:, 1].sum() / 60:.1f}",
+                "longest job, s": f"{usage[:, 0].max():.1f}",
+                "largest job, MB": f"{usage[:, 2].max():,.0f}",
+            }
+            for card in self.cards
+            for stage, usage in stage_usage(self.folder, card["dataset"]).items()
+        ]
+        return html.table(rows)
+
+    def methods(self) -> Html:
+        signals = {card["signal"] for card in self.cards}
+        text = [_CLASSIFIERS] * bool(signals - {"ecg"}) + [
+            _METHODS[one] for one in _METHODS if one in signals
+        ]
+        credits = (
+            html.note(f"{card['title']}: {card['credit']}") for card in self.cards if card["credit"]
+        )
+        return html.tag("p", " ".join(text)) + html.join(credits)
+
+    def provenance(self) -> Html:
+        versions = {"Python": platform.python_version()} | {
+            name: version(name) for name in _PACKAGES.split()
+        }
+        rows = [{"software": name, "version": number} for name, number in versions.items()]
+        config = html.tag(
+            "pre", yaml.safe_dump(self.config, sort_keys=False, default_flow_style=None)
+        )
+        return html.folded("Versions", html.table(rows)) + html.folded(
+            "The config of the latest run", config
+        )
+
+
+def stage_usage(results: Path, dataset: str) -> dict[str, np.ndarray]:
+    """For each stage, a row a finished job: seconds, CPU seconds and peak MB, from its log."""
+    logs, usage = results / "logs" / dataset, defaultdict(list)
+    for path in logs.rglob("*.log"):
+        stage = path.relative_to(logs).parts[0].removesuffix(".log")
+        usage[stage] += _USAGE.findall(path.read_text(encoding="utf-8", errors="replace"))
+    return {stage: np.array(usage[stage], float) for stage in _STAGES if usage[stage]}

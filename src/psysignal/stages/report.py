@@ -1,0 +1,71 @@
+"""Execute a notebook with papermill and render it as one self-contained page."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+from jinja2 import Template
+from nbconvert import HTMLExporter
+
+from psysignal import __version__
+from psysignal.errors import PsysignalError
+from psysignal.files import atomic_path, write_json, write_text
+from psysignal.locations import PACKAGE
+
+
+def run(notebook: str, results: str, parameters: dict[str, Any], output: str) -> None:
+    page = Path(output)
+    executed = page.with_suffix(".ipynb")
+    with tempfile.TemporaryDirectory() as folder, atomic_path(executed) as temporary:
+        # A kernel of our own, since the user's `python3` kernel may be another environment.
+        argv = [
+            sys.executable,
+            "-m",
+            "ipykernel_launcher",
+            "-f",
+            "{connection_file}",
+            "--HistoryManager.enabled=False",
+        ]
+        spec = {"argv": argv, "display_name": "psysignal", "language": "python"}
+        write_json(Path(folder, "kernels", "psysignal", "kernel.json"), spec)
+        os.environ |= {"JUPYTER_PATH": folder, "JUPYTER_RUNTIME_DIR": folder, "IPYTHONDIR": folder}
+        nbformat.write(jupytext.read(notebook), source := Path(folder, "source.ipynb"))
+        try:
+            done = papermill.execute_notebook(
+                source,
+                None,
+                {"arguments": json.dumps({"results": results, **parameters})},
+                kernel_name="psysignal",
+                language="python",
+                progress_bar=False,
+                start_timeout=300,
+            )
+        except papermill.PapermillExecutionError as error:
+            raise PsysignalError(f"{notebook} failed: {error}") from error
+        done.metadata.kernelspec = {
+            "name": "python3",
+            "display_name": "Python 3",
+            "language": "python",
+        }
+        nbformat.write(done, temporary)
+    for cell in done.cells:
+        if cell.cell_type == "code":
+            for stream in (one for one in cell.outputs if one.output_type == "stream"):
+                print(stream.text, file=sys.stderr)
+            cell.outputs = [one for one in cell.outputs if one.output_type != "stream"]
+    body, _ = HTMLExporter(
+        template_name="basic", exclude_input=True, exclude_output_prompt=True
+    ).from_notebook_node(done)
+    frame = (PACKAGE / "reporting" / "assets" / "page.html").read_text(encoding="utf-8")
+    title = parameters.get("dataset", "Results")
+    write_text(
+        page, Template(frame, autoescape=True).render(title=title, body=body, version=__version__)
+    )

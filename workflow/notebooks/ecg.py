@@ -1,0 +1,46 @@
+# %% tags=["parameters"]
+arguments = "{}"  # JSON, set by the workflow
+
+# %%
+import json
+
+from psysignal.reporting.ecg import Report
+
+report = Report(**json.loads(arguments))
+report.header()
+
+# %% [markdown]
+# ## On records the model has not seen
+
+# %%
+report.against_published()
+
+# %% [markdown]
+# ## Each boundary
+#
+# Matched one to one within 150 ms. False detections inside the marked span count against F1.
+# Errors are found minus marked: mean ± SD over all matches.
+
+# %%
+report.comparison() + report.tolerance_curves()
+
+# %% [markdown]
+# ## The paper's network, and training
+
+# %%
+report.cycle() + report.learning_curves()
+
+# %% [markdown]
+# ## Worst cases
+
+# %%
+report.worst_cases()
+
+# %% [markdown]
+# ## Data and settings
+
+# %%
+report.quality() + report.settings()
+
+# %%
+report.write_card()

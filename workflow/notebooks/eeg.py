@@ -1,0 +1,69 @@
+# %% tags=["parameters"]
+arguments = "{}"  # JSON, set by the workflow
+
+# %%
+import json
+
+from psysignal.reporting.eeg import Report
+
+report = Report(**json.loads(arguments))
+report.header()
+
+# %% [markdown]
+# ## On people the model has not seen
+
+# %%
+report.leaderboard() + report.leaderboard_figure()
+
+# %%
+report.all_metrics() + report.selections() + report.confounds()
+
+# %% [markdown]
+# ## Leakage
+#
+# A split by window puts frames of one person on both sides, as Shoeibi et al. 2021 did. A model
+# can then score well by recognising the person. Such experiments have `leaky` in their name.
+
+# %%
+report.leakage()
+
+# %% [markdown]
+# ## The paper's tables
+#
+# Per frame, in %: mean ± SD over folds.
+
+# %%
+report.paper_tables()
+
+# %% [markdown]
+# ## ROC and learning curves
+
+# %%
+report.roc_curves() + report.learning_curves()
+
+# %% [markdown]
+# ## Is it more than chance?
+
+# %%
+report.permutations()
+
+# %% [markdown]
+# ## Is one model better than another?
+
+# %%
+report.comparisons()
+
+# %% [markdown]
+# ## Calibration
+
+# %%
+report.calibration()
+
+# %% [markdown]
+# ## Data and settings
+
+# %%
+report.quality() + report.settings()
+
+# %%
+report.write_card()

@@ -1,0 +1,63 @@
+# %% tags=["parameters"]
+arguments = "{}"  # JSON, set by the workflow
+
+# %%
+import json
+
+from psysignal.reporting.rr import Report
+
+report = Report(**json.loads(arguments))
+report.header()
+
+# %% [markdown]
+# ## On people the model has not seen
+
+# %%
+report.leaderboard() + report.leaderboard_figure()
+
+# %%
+report.all_metrics() + report.selections() + report.confounds()
+
+# %% [markdown]
+# ## The paper's experiment
+#
+# The convolutional nearest neighbour of Buza et al. 2023, on cleaned and on raw intervals.
+
+# %%
+report.against_published() + report.paper_figures()
+
+# %% [markdown]
+# ## How long a recording is needed?
+
+# %%
+report.by_minutes() + report.by_k()
+
+# %%
+report.leakage() + report.learning_curves()
+
+# %% [markdown]
+# ## Is it more than chance?
+
+# %%
+report.permutations()
+
+# %% [markdown]
+# ## Is one model better than another?
+
+# %%
+report.comparisons()
+
+# %% [markdown]
+# ## Calibration
+
+# %%
+report.calibration()
+
+# %% [markdown]
+# ## Data and settings
+
+# %%
+report.quality() + report.cleaning() + report.settings()
+
+# %%
+report.write_card()

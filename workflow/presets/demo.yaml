@@ -1,0 +1,30 @@
+# `make demo`: every rule, on small simulated cohorts, with short training.
+
+results: results/demo
+datasets: [simulated_rr, simulated_eeg, simulated_ecg]
+dataset_options:
+  simulated_rr: {people: 10}
+  simulated_eeg: {people: 12}
+  simulated_ecg: {people: 8}
+folds: 2
+select:
+  - conv_knn_raw
+  - conv_knn_clean
+  - hrv_best
+  - heart_rate
+  - heart_rate_rmssd
+  - random_forest*
+  - eeg_best*
+  - cnn_lstm_2
+  - haar_cnn
+  - fuzzy_wavelet
+  - unet
+  - neurokit
+
+experiments:
+  hrv_best: &two_folds {protocols: [person_kfold]}
+  heart_rate: *two_folds
+  heart_rate_rmssd: *two_folds
+  cnn_lstm_2: {params: {epochs: 6, batch_size: 16, learning_rate: 0.001}}
+  haar_cnn: {params: {epochs: 25, batch_size: 16}}
+  unet: {params: {epochs: 40, batch_size: 4}}
