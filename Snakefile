@@ -20,6 +20,13 @@ include: "workflow/rules/score.smk"
 include: "workflow/rules/report.smk"
 
 
+onstart:
+    # The limit on job starts protects a cluster. Locally its timers, one for each job started,
+    # keep waking the scheduler until it takes a whole core, and no option turns it off.
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
+
+
 rule all:
     default_target: True
     input:

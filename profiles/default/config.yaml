@@ -3,4 +3,3 @@ keep-going: true # one failed experiment does not stop the others
 rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy # the default solver takes longer than most of these jobs
-max-jobs-per-timespan: 1000/1s

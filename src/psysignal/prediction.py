@@ -34,7 +34,8 @@ def predict_file(
     if (kind == "eeg") != (card["signal"] == "eeg"):
         raise InputError(
             path,
-            f"wrong kind of signal: it holds {NAMES[kind]}, and the model needs {NAMES[card['signal']]}",
+            f"wrong kind of signal: it holds {NAMES[kind]}, and the model needs "
+            f"{NAMES[card['signal']]}",
         )
     recording = read_eeg(path) if kind == "eeg" else read_heartbeats(path, sampling_rate_hz)
     signal = SIGNALS[card["signal"]]

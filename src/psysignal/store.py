@@ -15,7 +15,7 @@ from psysignal.tables import read_table, write_table
 def content_digest(recording: Recording) -> str:
     """The same for the same values, whatever file format they came in."""
     values = recording.rr_ms.round(3) if isinstance(recording, RRSeries) else recording.values
-    return hashlib.sha256(np.ascontiguousarray(values, np.float32)).hexdigest()
+    return hashlib.sha256(np.ascontiguousarray(values, np.float32).data).hexdigest()
 
 
 def write_recordings(path: Path, parts: list[Recording], **about: Any) -> None:
@@ -50,7 +50,7 @@ def read_recordings(path: Path) -> tuple[list[Recording], dict[str, Any]]:
 
 
 def write_windows(path: Path, windows: Windows, **about: Any) -> None:
-    columns = {
+    columns: dict[str, np.ndarray] = {
         "window": np.arange(len(windows), dtype=np.int32),
         "end_s": windows.end_s.astype(np.float64),
         "trains": windows.trains,

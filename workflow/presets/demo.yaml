@@ -26,5 +26,5 @@ experiments:
   heart_rate: *two_folds
   heart_rate_rmssd: *two_folds
   cnn_lstm_2: {params: {epochs: 6, batch_size: 16, learning_rate: 0.001}}
-  haar_cnn: {params: {epochs: 25, batch_size: 16}}
-  unet: {params: {epochs: 40, batch_size: 4}}
+  haar_cnn: {params: {epochs: 15, batch_size: 16}}
+  unet: {params: {epochs: 25, batch_size: 4}}

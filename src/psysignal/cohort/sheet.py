@@ -141,7 +141,7 @@ def _bids_rows(sheet: Sheet, label_column: str | None, encoding: str | None) -> 
 
 
 def find_file(folder: Path, name: str) -> Path | None:
-    """As written; else as Windows and macOS would find it, whatever the slashes, case or accents."""
+    """As written; else as Windows and macOS would find it, whatever its slashes and case."""
 
     def plain(text: str) -> str:
         return unicodedata.normalize("NFC", text).casefold()
@@ -164,7 +164,10 @@ def _check_people(sheet: Sheet) -> None:
     for entry in sheet.entries:
         first = spellings.setdefault(" ".join(entry.person.casefold().split()), entry)
         if first.person != entry.person:
-            problem = f"'{entry.person}' differs from '{first.person}' in row {first.row} only in case or spacing; one person under two ids would be a leak"
+            problem = (
+                f"'{entry.person}' differs from '{first.person}' in row {first.row} only in case "
+                "or spacing; one person under two ids would be a leak"
+            )
             sheet.problems.append((entry.row, problem))
         if entry.person and entry.label is not None:
             first = labelled.setdefault(entry.person, entry)

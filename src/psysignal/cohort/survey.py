@@ -108,7 +108,8 @@ def _check_copies(sheet: Sheet, found: list[Facts]) -> None:
             sheet.problems.append(
                 (
                     one.entry.row,
-                    f"{one.name} shares a stretch of beats with row {first.entry.row}; the same recording under two people is a leak",
+                    f"{one.name} shares a stretch of beats with row {first.entry.row}; the "
+                    "same recording under two people is a leak",
                 )
             )
 

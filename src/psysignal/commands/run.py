@@ -128,7 +128,8 @@ def _plan(config: dict[str, Any], manifest: dict[str, Any]) -> list[Experiment]:
     if unfit or not experiments:
         signal = manifest["signal"]
         raise ConfigError(
-            f"{', '.join(unfit or named)} cannot run on this cohort, whose files hold {NAMES[signal]}; "
+            f"{', '.join(unfit or named)} cannot run on this cohort, whose files hold "
+            f"{NAMES[signal]}; "
             f"try {', '.join(DEFAULT_EXPERIMENTS[signal])}"
         )
     return list(experiments.values())

@@ -48,7 +48,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Dataset:
-    """`reader` is an import path and `reading` its options; `cleaning` applies to all experiments."""
+    """`reader` is an import path and `reading` its options; all experiments get `cleaning`."""
 
     title: str
     signal: str

@@ -55,7 +55,7 @@ def describe_eeg(
     seconds: int = 60,
     channels: int = 8,
     sampling_rate_hz: float = 128,
-    effect: float = 1.5,
+    effect: float = 0.8,
     seed: int = 0,
 ) -> Dataset:
     names, n_samples = TEN_TWENTY[-channels:], round(seconds * sampling_rate_hz)

@@ -50,7 +50,7 @@ def clean(
 
 
 def zero_tail_samples(values: np.ndarray) -> int:
-    """Length of the padding at the end. A digital zero need not scale to 0, so any constant counts."""
+    """Padding at the end. A digital zero need not scale to 0, so any constant counts."""
     moving = np.flatnonzero((values != values[-1]).any(axis=1))
     still = len(values) - (int(moving[-1]) + 1 if len(moving) else 0)
     return still if still > 2 else 0

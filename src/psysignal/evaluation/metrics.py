@@ -60,11 +60,24 @@ def metrics_with_intervals(
     weights = resampling_weights(person_means(index, labels), resamples, seed)
     drawn = _from_tallies(weights @ _tallies(labels, scores, index))
     drawn["auc"] = _weighted_auc(labels, scores, index, weights)
-    intervals = {name: np.percentile(values, [2.5, 97.5]) for name, values in drawn.items()}
-    return {
-        name: (value, float(intervals[name][0]), float(intervals[name][1]))
-        for name, value in point_metrics(labels, scores).items()
-    }
+    patients = int(person_means(index, labels).sum())
+    controls = weights.shape[1] - patients
+    deciding = {"accuracy": patients + controls, "recall": patients, "specificity": controls}
+    result = {}
+    for name, value in point_metrics(labels, scores).items():
+        low, high = np.percentile(drawn[name], [2.5, 97.5]).tolist()
+        if high - low < 1e-9 and name != "brier":
+            # With no error to resample, the interval would claim a certainty that few people
+            # cannot give.
+            low, high = wilson_interval(value, deciding.get(name, min(patients, controls)))
+        result[name] = value, low, high
+    return result
+
+
+def wilson_interval(share: float, count: int) -> tuple[float, float]:
+    z2 = 1.959964**2 / count
+    centre, half = share + z2 / 2, (z2 * (share * (1 - share) + z2 / 4)) ** 0.5
+    return max(0.0, (centre - half) / (1 + z2)), min(1.0, (centre + half) / (1 + z2))
 
 
 def _tallies(labels: np.ndarray, scores: np.ndarray, index: np.ndarray) -> np.ndarray:

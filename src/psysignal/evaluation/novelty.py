@@ -43,6 +43,7 @@ def novelty_warnings(
         room = 1.1 if name == "level" else 1.5
         if not low / room <= value <= high * room:
             warnings.append(
-                f"unlike the training data: its {name} is {value:.3g}, and theirs {low:.3g} to {high:.3g}"
+                f"unlike the training data: its {name} is {value:.3g}, and theirs {low:.3g} "
+                f"to {high:.3g}"
             )
     return warnings

@@ -24,6 +24,8 @@ class ConvolutionalKNN(Classifier):
     [1]
     """
 
+    VOTES = True  # tells the fold job that `vote` is there
+
     k: int = 25
     metric: str = "cosine"
     band: int = 2

@@ -12,7 +12,7 @@ from psysignal.networks.classifier import NetworkClassifier
 
 @dataclass(eq=False, kw_only=True)
 class FCN(NetworkClassifier):
-    """Its input is each beat's log ratio to the segment's mean: the shape that cosine distance sees."""
+    """It sees each beat's log ratio to the segment's mean, much as cosine distance does."""
 
     def schedule(self) -> tuple[int, int, float]:
         return 6, 64, 0.001

@@ -93,7 +93,7 @@ def _both_forms(
 
 
 def _exact_form(rows: np.ndarray, metric: str) -> np.ndarray:
-    """Between unit vectors Euclidean distance ranks as cosine does, without `1 - dot` cancelling."""
+    """On unit vectors Euclidean distance ranks as cosine does, and nothing cancels."""
     exact = np.array(rows, np.float64, order="C")
     if metric == "cosine":
         lengths = np.sqrt(np.einsum("ij,ij->i", exact, exact))

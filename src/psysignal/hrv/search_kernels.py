@@ -17,10 +17,10 @@ PASS = 8  # coordinates between two chances to abandon a tile
 BLOCK = 48  # queries that share a tile while it is in the cache
 _ROOM = 512  # candidates of a query that may wait for their float64 distance
 
-_exact = njit(cache=True, nogil=True)
-_ordered = njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})  # min and max in one step
+_exact: Any = njit(cache=True, nogil=True)
+_ordered: Any = njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})  # min and max in one step
 # Filters may round as they like: `_limit` leaves room for it.
-_filter = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz", "nnan"})
+_filter: Any = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz", "nnan"})
 
 
 @_exact
@@ -73,7 +73,7 @@ def _partition(keys: np.ndarray, order: np.ndarray, low: int, high: int, pivot: 
         keys[position], order[position] = keys[split], order[split]
         keys[split], order[split] = key, index
         split += np.uint64(key < pivot)
-    return np.int64(split)
+    return int(split)
 
 
 @_filter
@@ -297,7 +297,7 @@ def search_block(
             if not alive:
                 continue
             while alive:
-                slot = np.int64(trailing_zeros(alive))
+                slot = np.int64(trailing_zeros(alive))  # type: ignore[call-arg]
                 alive &= alive - np.uint64(1)
                 if tile * TILE + slot < len(order):
                     waiting[query, n_waiting[query]] = tile * TILE + slot

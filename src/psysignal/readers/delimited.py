@@ -6,13 +6,14 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from psysignal.errors import InputError
 
-_NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’ \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+\-−]?(\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
 _CLOCK = re.compile(r"['\"\[]?(\d[\d/.\-]{5,9}[T ,]+)?\d+:\d\d")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
@@ -102,7 +103,7 @@ def _decimal_commas(rows: list[list[str]]) -> bool:
     if not all(len(row) <= 2 and all(cell.isdigit() for cell in row) for row in rows):
         return False
     whole = [int(row[0]) for row in rows]
-    return not all(a < b for a, b in zip(whole, whole[1:], strict=False))
+    return not all(a < b for a, b in pairwise(whole))
 
 
 def _header(lines: list[str], delimiter: str | None, width: int) -> list[str]:
@@ -134,7 +135,7 @@ def parse_numbers(cells: list[str]) -> np.ndarray:
             return plain
     except ValueError:
         pass
-    cells = [re.sub(r"['’ \xa0\u202f]", "", cell).replace("−", "-") for cell in cells]
+    cells = [re.sub(r"['\u2019 \xa0\u202f]", "", cell).replace("−", "-") for cell in cells]
     both = next((cell for cell in cells if "," in cell and "." in cell), None)
     if both:
         thousands = "," if both.index(",") < both.index(".") else "."

@@ -48,7 +48,8 @@ def read_ecg(
     if not RATES_HZ[0] <= recording.sampling_rate_hz <= RATES_HZ[1]:
         raise InputError(
             path,
-            f"a rate of {recording.sampling_rate_hz:g} Hz is outside {RATES_HZ[0]} to {RATES_HZ[1]:,} Hz",
+            f"a rate of {recording.sampling_rate_hz:g} Hz is outside {RATES_HZ[0]} to "
+            f"{RATES_HZ[1]:,} Hz",
         )
     if recording.duration_s < SHORTEST_S:
         raise InputError(path, f"too short: {recording.duration_s:.2f} s of ECG")

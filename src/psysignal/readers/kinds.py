@@ -16,7 +16,7 @@ NAMES = {"rr": "heartbeat intervals", "eeg": "an EEG", "ecg": "an ECG"}
 
 
 def identify(path: Path, sampling_rate_hz: float | None = None) -> str:
-    """`rr`, `eeg` or `ecg`. A table is an ECG if a column is named as a lead or a rate is stated."""
+    """`rr`, `eeg` or `ecg`. A table is an ECG if it names a lead or comes with a rate."""
     if wfdb_header(path):
         return "ecg"
     check_file(path, edf.MAX_SIGNAL_BYTES)

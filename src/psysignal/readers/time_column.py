@@ -76,7 +76,7 @@ class TimeColumn:
         gap = steps > (
             max(1.9 * np.median(steps), np.median(steps) + 0.002) if even else 1 + _GAP_S
         )
-        self._gaps += [(first_row + row, steps[row]) for row in np.flatnonzero(gap)]
+        self._gaps += [(first_row + int(row), steps[row]) for row in np.flatnonzero(gap)]
         self._seconds += steps[~gap].sum()
         self._steps += int((~gap).sum())
         self._last = list(cells[-1:])

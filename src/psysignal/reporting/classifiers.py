@@ -132,7 +132,8 @@ class ClassifierReport(DatasetReport):
         return (
             html.table(first)
             + html.note(
-                f"On the same people. Each p is corrected for all {len(pairs)} pairs by Holm's method."
+                f"On the same people. Each p is corrected for all {len(pairs)} pairs by "
+                "Holm's method."
             )
             + more
         )
@@ -189,7 +190,10 @@ class ClassifierReport(DatasetReport):
             rows.append({"column": name, "AUC alone": html.interval(area, 2), "reading": reading})
         if not rows:
             return Html()
-        explanation = "Person-wise AUC of a logistic regression on each extra column of the sheet. A model of the signal may be detecting a confounded column instead of the disorder."
+        explanation = (
+            "Person-wise AUC of a logistic regression on each extra column of the sheet. A model "
+            "of the signal may be detecting a confounded column instead of the disorder."
+        )
         return (
             html.tag("h3", "Could something else explain it?")
             + html.table(rows)
@@ -209,7 +213,8 @@ class ClassifierReport(DatasetReport):
         flagged = len({(row["person"], row["file"]) for row in self._flagged})
         return html.tag(
             "p",
-            f"Data quality: {len(minutes)} recordings of {minutes.min():.1f} to {minutes.max():.1f} minutes, {flagged} of them with a warning.",
+            f"Data quality: {len(minutes)} recordings of {minutes.min():.1f} to "
+            f"{minutes.max():.1f} minutes, {flagged} of them with a warning.",
         )
 
     def quality(self) -> Html:

@@ -99,7 +99,8 @@ class Report(DatasetReport):
         grid[0].legend(loc="lower right")
         return html.picture(
             figure,
-            "The share of marked boundaries found within each tolerance, on all leads. The paper allows 40 ms.",
+            "The share of marked boundaries found within each tolerance, on all leads. The "
+            "paper allows 40 ms.",
         )
 
     def cycle(self) -> Html:
@@ -125,13 +126,15 @@ class Report(DatasetReport):
             beats = np.array(case["beats"], float).reshape(-1, len(BEAT_COLUMNS))
             ecg_figures.draw_lead(axes, lead, ecg.sampling_rate_hz, beats, ecg.marks[case["lead"]])
             axes.set_title(
-                f"Record {case['record']}, lead {case['lead']}: {case['wrong']} boundaries missed or false"
+                f"Record {case['record']}, lead {case['lead']}: {case['wrong']} boundaries "
+                "missed or false"
             )
         grid[-1].set_xlabel("Seconds")
         ecg_figures.wave_legend(figure)
         return html.picture(
             figure,
-            f"The worst leads of {result.name}, one a record. Marked waves are above the trace and found ones below.",
+            f"The worst leads of {result.name}, one a record. Marked waves are above the "
+            "trace and found ones below.",
         )
 
     def quality(self) -> Html:
@@ -142,6 +145,7 @@ class Report(DatasetReport):
         )
         return html.tag(
             "p",
-            f"Data quality: {p:,} P waves, {qrs:,} QRS complexes and {t:,} T waves are marked, of which {lacking:,} "
+            f"Data quality: {p:,} P waves, {qrs:,} QRS complexes and {t:,} T waves are "
+            f"marked, of which {lacking:,} "
             f"lack a boundary. {sum(not row['p_waves'] for row in rows)} records have no P wave.",
         )

@@ -14,6 +14,7 @@ from psysignal.reporting.results import Result
 from psysignal.reporting.style import panels
 
 _METRICS = {"accuracy": "Acc", "precision": "Prec", "recall": "Rec", "auc": "AUC"}
+_DEFAULTS: dict[str, Any] = {"normalisation": "zscore", "activation": "relu", "l2_penalty": 0}
 _TABLES = {
     "classical": "Table 8: classical models",
     "leaky_relu": "Table 10: networks with Leaky ReLU",
@@ -25,7 +26,7 @@ _TABLES = {
 
 def paper_cell(result: Result) -> tuple[str, str]:
     """The table that an experiment belongs to, and its cell among the published figures."""
-    params = {"normalisation": "zscore", "activation": "relu", "l2_penalty": 0} | result.params
+    params = _DEFAULTS | result.params
     if "algorithm" in params:
         return "classical", f"{result.model} {params['normalisation']}"
     if "architecture" in params and not params.keys() & {"epochs", "batch_size", "learning_rate"}:
@@ -80,7 +81,8 @@ class Report(ClassifierReport):
                 "Accuracy per frame. Published: Shoeibi et al. 2021."
             )
         return html.note(
-            "Shoeibi et al. 2021 published figures for the real Warsaw recordings only, so none stand here."
+            "Shoeibi et al. 2021 published figures for the real Warsaw recordings only, so "
+            "none stand here."
         )
 
     def roc_curves(self) -> Html:

@@ -87,7 +87,9 @@ def calibration(results: list[Result]) -> Html:
         axes.set_title(f"{result.name}\nBrier {result.value('brier'):.3f}", fontsize=9)
     return picture(
         figure,
-        "Calibration in up to five groups of people. On the diagonal a score reads as a probability, at this cohort's share of patients. A constant 0.5 has a Brier score of 0.25; lower is better.",
+        "Calibration in up to five groups of people. On the diagonal a score reads as a "
+        "probability, at this cohort's share of patients. A constant 0.5 has a Brier score "
+        "of 0.25; lower is better.",
     )
 
 
@@ -110,7 +112,8 @@ def leakage(pairs: list[tuple[Result, Result]]) -> Html:
     figure.legend(loc="outside upper center", ncols=2)
     return picture(
         figure,
-        "The same model and windows, split by window and by person. The gap is what a model gains from having seen the people that it is tested on.",
+        "The same model and windows, split by window and by person. The gap is what a model "
+        "gains from having seen the people that it is tested on.",
     )
 
 

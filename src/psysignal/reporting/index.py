@@ -16,7 +16,10 @@ import yaml
 from psysignal.reporting import html
 from psysignal.reporting.html import Html
 
-_PACKAGES = "psysignal snakemake numpy scipy pandas pyarrow scikit-learn tensorflow keras numba mne pyriemann neurokit2 wfdb"
+_PACKAGES = (
+    "psysignal snakemake numpy scipy pandas pyarrow scikit-learn tensorflow keras numba mne "
+    "pyriemann neurokit2 wfdb"
+)
 _STAGES = ("fetch", "read", "window", "split", "fit", "score", "model", "report")
 _USAGE = re.compile(r"^finished: seconds=(\S+) cpu_seconds=(\S+) peak_mb=(\S+)$", re.M)
 _CLASSIFIERS = (
@@ -28,14 +31,21 @@ _CLASSIFIERS = (
     "leaky split by window, to reproduce a paper."
 )
 _METHODS = {
-    "rr": "The convolutional nearest neighbour follows Buza, Książek, Masarczyk, Głomb, Gorczyca and Piegza 2023 (ITAT'23), and the cleaning Książek et al. 2023.",
+    "rr": (
+        "The convolutional nearest neighbour follows Buza, Książek, Masarczyk, Głomb, Gorczyca "
+        "and Piegza 2023 (ITAT'23), and the cleaning Książek et al. 2023."
+    ),
     "eeg": "The classical models and the CNN and LSTM networks follow Shoeibi et al. 2021.",
-    "ecg": "ECG folds are by record, and boundaries are matched one to one within 150 ms inside the marked span. The Haar network and the fuzzy system follow Zavoyskih, Korobeynikov, Menlitdinov, Lyuminarskiy and Kuzelin 2019.",
+    "ecg": (
+        "ECG folds are by record, and boundaries are matched one to one within 150 ms inside the "
+        "marked span. The Haar network and the fuzzy system follow Zavoyskih, Korobeynikov, "
+        "Menlitdinov, Lyuminarskiy and Kuzelin 2019."
+    ),
 }
 
 
 class Report:
-    """Shows every dataset that has a report in the results folder, from this run or an earlier one."""
+    """Shows every dataset that has a report, from this run or an earlier one."""
 
     def __init__(self, results: str, config: dict[str, Any]) -> None:
         self.folder, self.config = Path(results), config
@@ -111,7 +121,8 @@ class Report:
 
 def stage_usage(results: Path, dataset: str) -> dict[str, np.ndarray]:
     """For each stage, a row a finished job: seconds, CPU seconds and peak MB, from its log."""
-    logs, usage = results / "logs" / dataset, defaultdict(list)
+    logs = results / "logs" / dataset
+    usage: dict[str, list[Any]] = defaultdict(list)
     for path in logs.rglob("*.log"):
         stage = path.relative_to(logs).parts[0].removesuffix(".log")
         usage[stage] += _USAGE.findall(path.read_text(encoding="utf-8", errors="replace"))

@@ -33,7 +33,10 @@ class Report(ClassifierReport):
             for metric in ("accuracy", "auc")
             if (row := self.published.get((_PAPER.get(result.name, ""), metric)))
         ]
-        source = "Published: Buza et al. 2023. Their cleaning also cut ranges picked by eye; ours has only the automatic steps."
+        source = (
+            "Published: Buza et al. 2023. Their cleaning also cut ranges picked by eye; ours has "
+            "only the automatic steps."
+        )
         return html.table(rows) + html.note(source) if rows else Html()
 
     def paper_figures(self) -> Html:
@@ -85,7 +88,8 @@ class Report(ClassifierReport):
         figure.legend(loc="outside right center")
         return html.picture(
             figure,
-            "AUC against the length of a test person's recording. A shorter recording counts whole, and training always uses everything.",
+            "AUC against the length of a test person's recording. A shorter recording counts "
+            "whole, and training always uses everything.",
         )
 
     def by_k(self) -> Html:
@@ -95,7 +99,10 @@ class Report(ClassifierReport):
             for result in self.person_wise
             if (by_k := result.summary["by_k"])
         ]
-        caution = "Accuracy / AUC. These are test figures: the best cell is not an estimate of how that setting would do."
+        caution = (
+            "Accuracy / AUC. These are test figures: the best cell is not an estimate of how "
+            "that setting would do."
+        )
         return html.table(rows) + html.note(caution) if rows else Html()
 
     def cleaning(self) -> Html:

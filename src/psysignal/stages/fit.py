@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.estimator import Estimator
 from psysignal.evaluation.fitting import build_model, fit_model, score_windows
 from psysignal.stages.fold_data import Fold, job_context, remove_checkpoints
 from psysignal.tables import write_table
@@ -35,7 +34,7 @@ def run(
     fit_model(estimator, training.values, training.label, training.person)
     columns = {"person": test.person, "window": test.window, "end_s": test.end_s}
     voters = {}
-    if isinstance(estimator, Estimator) and hasattr(estimator, "vote"):
+    if getattr(estimator, "VOTES", False):
         # One search serves every k, and every relabelling in the permutation test.
         by_k, neighbours = estimator.vote(test.values)
         columns["score"] = by_k[estimator.k]

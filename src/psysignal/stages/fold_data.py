@@ -75,7 +75,7 @@ def job_context(
     """
     digest = hashlib.sha1(identity.encode(), usedforsecurity=False)
     for array in (training.values, training.label):
-        digest.update(np.ascontiguousarray(array))
+        digest.update(np.ascontiguousarray(array).data)
     checkpoint = output.with_name(f".{output.stem}.{digest.hexdigest()[:12]}.checkpoint")
     context = {"random_state": seed, "n_jobs": threads, "checkpoint": str(checkpoint)}
     about = next(iter(training.about.values()))

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/ready
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+
+.PHONY: setup demo test lint slurm-demo weights
+
+setup: $(READY)
+
+# Compiled bytecode, which pip writes by default, makes every job start three times as fast.
+$(READY): envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "psysignal needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+demo: $(READY)
+	$(SNAKEMAKE) --configfile workflow/presets/demo.yaml
+	@echo "Open results/demo/report/index.html"
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+# Needs root and Slurm's packages: see docs/cluster.md.
+slurm-demo: demo
+	tests/slurm/with-slurm $(BIN)/snakemake --profile profiles/slurm \
+		--configfile workflow/presets/demo.yaml --config results=results/slurm-demo \
+		--slurm-status-command squeue --slurm-no-account \
+		--slurm-init-seconds-before-status-checks 3 --seconds-between-status-checks 2
+	$(BIN)/python tests/slurm/same_scores.py results/demo results/slurm-demo
+
+# Remakes the U-Net that ships in the package. Takes MIRROR=DIR.
+weights: $(READY)
+	$(SNAKEMAKE) results/ludb/unet/model $(if $(MIRROR),--config mirror=$(MIRROR))
+	cp results/ludb/unet/model/model.json results/ludb/unet/model/arrays.npz src/psysignal/ecg/weights/
