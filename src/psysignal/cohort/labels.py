@@ -27,6 +27,8 @@ def label_meanings(words: Iterable[str], positive: Sequence[str]) -> dict[str, i
     """
     present = {fold(word) for word in words if word}
     if not positive:
+        if "2" in present:  # coded 1 and 2, either may be the patients
+            present -= {"1"}
         return {word: int(word in PATIENT) for word in present & (PATIENT | CONTROL)}
     named = {fold(word) for word in positive}
     others = present - named

@@ -116,4 +116,5 @@ def _threshold(conformity: np.ndarray, present: np.ndarray) -> float:
     """The cut that makes the fewest mistakes about which cycles have the wave."""
     order = np.argsort(conformity)
     gain = np.r_[0, np.cumsum(np.where(present[order], -1, 1))][:-1]
-    return float(conformity[order][gain.argmax()]) if gain.argmax() else -1e9
+    cut = int(gain.argmax())
+    return float(conformity[order][cut - 1 : cut + 1].mean()) if cut else -1e9

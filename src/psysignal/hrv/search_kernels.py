@@ -38,7 +38,6 @@ def kd_sort(points: np.ndarray, order: np.ndarray, leaf: int) -> None:
             _select(keys, order, start, stop - 1, middle)
             cells.append((start, middle))
             cells.append((middle, stop))
-    return order
 
 
 @_filter
@@ -73,7 +72,7 @@ def _partition(keys: np.ndarray, order: np.ndarray, low: int, high: int, pivot: 
         keys[position], order[position] = keys[split], order[split]
         keys[split], order[split] = key, index
         split += np.uint64(key < pivot)
-    return int(split)
+    return int(np.int64(split))
 
 
 @_filter

@@ -82,7 +82,9 @@ def _variants(name: str, entry: Entry) -> Iterator[tuple[str, Entry]]:
             section, _, leaf = key.rpartition(".")
             (variant.setdefault(section, {}) if section else variant)[leaf] = value
             if value != vary[key][0]:
-                family += "-" + re.sub(r"[^A-Za-z0-9_]+", "_", f"{leaf}_{value}")
+                # In a name, `leaky` must only ever mean the protocol.
+                suffix = f"{leaf}_{value}".replace("leaky_relu", "lrelu")
+                family += "-" + re.sub(r"[^A-Za-z0-9_]+", "_", suffix)
         yield family, variant
 
 

@@ -16,6 +16,7 @@ from psysignal.errors import InputError
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
 _CLOCK = re.compile(r"['\"\[]?(\d[\d/.\-]{5,9}[T ,]+)?\d+:\d\d")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
+_MISTYPED = re.compile(r"\d[\d.,]{0,4}[^\s/:-]?\d{0,3}")
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 HEAD_LINES = 300
 ONE_COLUMN = "\0"  # a delimiter that no text holds
@@ -67,24 +68,39 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
     typical = [row for row in typical[len(typical) // 2 :] if any(map(is_number, row))]
     if not typical:
         raise InputError(path, "holds no rows of numbers")
-    kinds = Counter(tuple(map(is_number, row)) for row in typical).most_common(1)[0][0]
-    first = next(
-        index
-        for index, row in enumerate(rows)
-        if not is_comment(head[index]) and _is_data(row, kinds)
-    )
+    kinds = Counter(tuple(map(_kind, row)) for row in typical).most_common(1)[0][0]
+    starts = (n for n, row in enumerate(rows) if not is_comment(head[n]) and _is_data(row, kinds))
+    if (first := next(starts, None)) is None:
+        raise InputError(path, "holds no table of numbers")
     header = _header(head[:first], delimiter, len(kinds))
-    if delimiter == "," and len(header) <= 1 and kinds == (True, True) and _decimal_commas(typical):
+    if (
+        delimiter == ","
+        and len(header) <= 1
+        and kinds == ("number",) * 2
+        and _decimal_commas(typical)
+    ):
         return Layout(ONE_COLUMN, header, first, 1)
     width = max(len(header), *map(len, typical))
     return Layout(delimiter, header, first, width)
 
 
-def _is_data(row: list[str], kinds: tuple[bool, ...]) -> bool:
-    """A number where most rows have one, and no word where they have none."""
-    numeric = [cell for cell, number in zip(row, kinds, strict=False) if number]
-    return any(map(is_number, numeric)) and all(
-        is_number(c) or c.lower() in MISSING for c in numeric
+def _kind(cell: str) -> str:
+    return "number" if is_number(cell) else "clock" if is_clock(cell) else "text"
+
+
+def _is_data(row: list[str], kinds: tuple[str, ...]) -> bool:
+    """Numbers and times where most rows have them.
+
+    A missing or mistyped value counts, so that a bad first row is reported and not passed over.
+    """
+    pairs = [(cell, kind) for cell, kind in zip(row, kinds, strict=False) if kind != "text"]
+    return (
+        any(cell for cell, _ in pairs)
+        and all(
+            _kind(cell) == kind or cell.lower() in MISSING - {"-"} or _MISTYPED.fullmatch(cell)
+            for cell, kind in pairs
+        )
+        and (len(row) > 1 or len(kinds) == 1 or kinds == ("number",) * 2)
     )
 
 
@@ -100,9 +116,9 @@ def _delimiter(lines: list[str]) -> str | None:
 
 def _decimal_commas(rows: list[list[str]]) -> bool:
     """Whether `812,5` and `0,812` are one value each: a first column of counts would rise."""
-    if not all(len(row) <= 2 and all(cell.isdigit() for cell in row) for row in rows):
+    if not all(len(row) <= 2 and "".join(row).lstrip("-").isdecimal() for row in rows):
         return False
-    whole = [int(row[0]) for row in rows]
+    whole = [_number(row[0]) for row in rows]
     return not all(a < b for a, b in pairwise(whole))
 
 

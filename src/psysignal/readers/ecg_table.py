@@ -19,6 +19,7 @@ from psysignal.readers.time_column import TimeColumn, counts_up
 from psysignal.recordings import Sampled
 
 _ROWS_AT_ONCE = 200_000
+_BLANK = " \t,;|\n\x1a"
 _SPARE_COLUMNS = 3  # for the empty cells that spreadsheets leave at the end of a row
 _NOT_A_LEAD = re.compile(
     r"(?i)time|sample|index|^\W*(n|t|id|hr|bpm|rr|acc\w*|resp\w*|marker|event)\b"
@@ -92,7 +93,7 @@ def _pieces(path: Path, layout: delimited.Layout, comma: bool, numeric: list[int
         while block := list(islice(text, _ROWS_AT_ONCE)):
             try:
                 frame = pd.read_csv(
-                    io.StringIO("".join(block)),
+                    io.StringIO("".join(one for one in block if one.strip(_BLANK))),
                     sep="\x01" if single else layout.delimiter or r"\s+",
                     names=range(layout.width + _SPARE_COLUMNS),
                     index_col=False,
@@ -100,7 +101,7 @@ def _pieces(path: Path, layout: delimited.Layout, comma: bool, numeric: list[int
                     comment="#",
                     skipinitialspace=True,
                     low_memory=False,
-                ).dropna(how="all")
+                )
             except pd.errors.ParserError as error:
                 raise InputError(path, f"after line {line}: {str(error).strip()}") from None
             for column in numeric:

@@ -43,7 +43,7 @@ class TimeColumn:
             steps = np.diff(values)
             if (
                 len(steps) < 2
-                or not (steps >= 0).all()
+                or (steps >= 0).mean() < 0.95
                 or not (_TIME.search(title) or counts_up(values))
             ):
                 continue

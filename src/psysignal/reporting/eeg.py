@@ -24,22 +24,22 @@ _TABLES = {
 }
 
 
-def paper_cell(result: Result) -> tuple[str, str]:
+def paper_cell(model: str, given: dict[str, Any]) -> tuple[str, str]:
     """The table that an experiment belongs to, and its cell among the published figures."""
-    params = _DEFAULTS | result.params
+    params = _DEFAULTS | given
     if "algorithm" in params:
-        return "classical", f"{result.model} {params['normalisation']}"
+        return "classical", f"{model} {params['normalisation']}"
     if "architecture" in params and not params.keys() & {"epochs", "batch_size", "learning_rate"}:
         penalty = {0: "", 0.01: "+l2"}.get(params["l2_penalty"], f"+l2={params['l2_penalty']}")
         return params[
             "activation"
-        ], f"{result.model} {params['activation']} {params['normalisation']}{penalty}"
+        ], f"{model} {params['activation']} {params['normalisation']}{penalty}"
     return "other", ""
 
 
 class Report(ClassifierReport):
     def _row(self, result: Result) -> dict[str, Any]:
-        _, cell = paper_cell(result)
+        _, cell = paper_cell(result.model, result.params)
         row = {"experiment": result.name, "setting": cell.rpartition(" ")[2]}
         for metric, title in _METRICS.items():
             values = np.array([fold[metric] for fold in result.summary["folds"]], float)
@@ -59,7 +59,11 @@ class Report(ClassifierReport):
     def paper_tables(self) -> Html:
         parts = []
         for table, title in _TABLES.items():
-            members = [result for result in self.results if paper_cell(result)[0] == table]
+            members = [
+                result
+                for result in self.results
+                if paper_cell(result.model, result.params)[0] == table
+            ]
             parts += [html.tag("h3", title)] if members else []
             for protocol in PROTOCOLS.values():
                 if rows := [self._row(result) for result in members if result.protocol == protocol]:
@@ -73,7 +77,9 @@ class Report(ClassifierReport):
     def against_published(self) -> Html:
         by_cell: dict[str, dict[str, str]] = {}
         for result in self.results:
-            if found := self.published.get((cell := paper_cell(result)[1], "accuracy")):
+            if found := self.published.get(
+                (cell := paper_cell(result.model, result.params)[1], "accuracy")
+            ):
                 row = by_cell.setdefault(cell, {"model": cell, "published (leaky)": found["value"]})
                 row[result.protocol.description] = html.number(result.value("accuracy", "window"))
         if by_cell:

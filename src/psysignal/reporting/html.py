@@ -55,9 +55,8 @@ def table(rows: list[dict[str, Any]]) -> Html:
         f"<tr>{join(tag('td', str(row.get(name, ''))) for name in columns).markup}</tr>"
         for row in rows
     )
-    return Html(
-        f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-    )
+    inner = f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>"
+    return Html(f'<div class="scroll"><table>{inner}</table></div>')
 
 
 def picture(figure: Any, caption: str) -> Html:
@@ -65,9 +64,8 @@ def picture(figure: Any, caption: str) -> Html:
     source = "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
     width = round(figure.get_figwidth() * 96)
     text = escape(caption)
-    return Html(
-        f'<figure><img src="{source}" width="{width}" alt="{text}"><figcaption>{text}</figcaption></figure>'
-    )
+    image = f'<img src="{source}" width="{width}" alt="{text}">'
+    return Html(f"<figure>{image}<figcaption>{text}</figcaption></figure>")
 
 
 def number(value: float | None, digits: int = 3, scale: float = 1) -> str:

@@ -1,0 +1,103 @@
+"""The shipped U-Net on simulated recordings unlike LUDB, and `psysignal delineate`."""
+
+import numpy as np
+import pytest
+from support.pipeline import psysignal, read_csv
+
+from psysignal.ecg import unet
+from psysignal.ecg.pretrained import WEIGHTS, pretrained, read_heartbeats
+from psysignal.ecg.simulate import simulate_ecg, write_wfdb
+from psysignal.eeg.simulate import write_edf
+from psysignal.readers.rr import read_rr
+
+
+def waves(marks, name):
+    return np.array([mark[1:] for mark in marks if mark[0] == name])
+
+
+@pytest.mark.parametrize(
+    ("rate", "gain", "heart_rate", "noise", "drift", "hum"),
+    [
+        (128, 1, 70, 0.01, 0, 0),
+        (1000, -1e3, 70, 0.01, 0, 0),
+        (130.5, 1e-3, 150, 0.01, 0, 0),
+        (360, 1, 38, 0.01, 0, 0),
+        (250, 1, 80, 0.05, 2, 0.5),
+    ],
+)
+def test_finds_every_beat_and_its_waves(rng, rate, gain, heart_rate, noise, drift, hum):
+    lead, marks = simulate_ecg(40, rate, rng, heart_rate, noise_mv=noise)
+    time = np.arange(len(lead)) / rate
+    lead = gain * (lead + 5 + drift * np.sin(time) + hum * np.sin(2 * np.pi * 50 * time))
+    beats = pretrained().delineate(lead, rate)
+    assert np.allclose(beats[:, 0], waves(marks, "qrs")[:, 1], atol=0.008)
+    for column, name, side in ((1, "p", 0), (3, "qrs", 0), (4, "qrs", 2), (6, "t", 2)):
+        assert np.mean(np.abs(beats[:, column] - waves(marks, name)[:, side]) < 0.04) > 0.85, column
+
+
+def test_invents_no_wave(rng):
+    without_p = pretrained().delineate(simulate_ecg(30, 250, rng, p_wave=False)[0], 250)
+    assert np.isnan(without_p[:, 1]).mean() > 0.9
+    for nothing in (np.zeros(5000), np.full(5000, np.nan), rng.normal(size=5000)):
+        assert len(pretrained().delineate(nothing, 250)) == 0
+
+
+def test_no_beat_is_lost_or_doubled_at_a_seam_or_placed_in_a_gap(rng, monkeypatch):
+    lead, marks = simulate_ecg(120, 250, rng)
+    peaks = waves(marks, "qrs")[:, 1]
+    monkeypatch.setattr(unet, "_CHUNK_S", peaks[8])
+    assert np.allclose(pretrained().delineate(lead, 250)[:, 0], peaks, atol=0.005)
+    start, stop = peaks[20] - 0.3, peaks[30] - 0.3
+    lead[int(start * 250) : int(stop * 250)] = np.nan
+    assert np.allclose(
+        pretrained().delineate(lead, 250)[:, 0], np.delete(peaks, range(20, 30)), atol=0.005
+    )
+
+
+def test_weights_are_small_and_credited():
+    assert sum(path.stat().st_size for path in WEIGHTS.iterdir()) < 2_000_000
+    assert "Kalyakulina" in (WEIGHTS / "model.json").read_text()
+
+
+def test_delineate_command(tmp_path, rng):
+    lead, marks = simulate_ecg(12, 250, rng)
+    peaks = waves(marks, "qrs")[:, 1]
+    write_wfdb(tmp_path / "w", {"i": -lead, "ii": lead}, 250)
+    write_edf(tmp_path / "=e.edf", lead[:, None], ["ECG"], 250)
+    np.savetxt(tmp_path / "no rate.csv", lead)
+    done = psysignal(
+        "delineate",
+        "w",
+        "=e.edf",
+        "no rate.csv",
+        "--out",
+        "beats.csv",
+        "--plot",
+        "p",
+        "--rr",
+        "r",
+        cwd=tmp_path,
+    )
+    assert done.returncode == 1
+    assert done.stderr.splitlines() == [
+        (
+            "Error: no rate.csv: no sampling rate: it has no time column with a certain unit, so "
+            "give --rate HZ"
+        )
+    ]
+    rows = read_csv(tmp_path / "beats.csv")
+    assert ",".join(rows[0]) == (
+        "record,lead,r_peak,p_on,p_off,qrs_on,qrs_off,t_on,t_off,pr_ms,qrs_ms,qt_ms,qtc_ms"
+    )
+    assert [(row["record"], row["lead"]) for row in rows[:: len(peaks)]] == [
+        ("w", "i"),
+        ("w", "ii"),
+        ("'=e", "ECG"),
+    ]
+    assert rows[0]["qtc_ms"] == ""
+    assert float(rows[1]["qtc_ms"]) == pytest.approx(
+        float(rows[1]["qt_ms"]) / (peaks[1] - peaks[0]) ** (1 / 3), abs=1
+    )
+    assert (tmp_path / "p" / "w.png").read_bytes().startswith(b"\x89PNG")
+    for series in (read_rr(tmp_path / "r" / "w_rr.csv"), read_heartbeats(tmp_path / "w.hea")):
+        assert np.allclose(series.rr_ms, np.diff(peaks) * 1000, atol=3)

@@ -1,0 +1,81 @@
+"""Running the workflow and the command as a user does."""
+
+import csv
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def read_csv(path):
+    with Path(path).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def metric(folder, name, level="person"):
+    rows = read_csv(folder / "metrics.csv")
+    return next(
+        float(row["value"]) for row in rows if (row["level"], row["metric"]) == (level, name)
+    )
+
+
+def psysignal(*arguments, cwd=None):
+    command = [sys.executable, "-m", "psysignal", *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=cwd, capture_output=True, text=True, timeout=900, check=False
+    )
+
+
+def copy_checkout(target):
+    for name in ("src", "workflow", "profiles", "envs"):
+        shutil.copytree(ROOT / name, target / name)
+    for name in ("Snakefile", "config.yaml", "pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, target / name)
+    return target
+
+
+class Workflow:
+    """Snakemake in `folder`, with `config` merged over the default one.
+
+    Every download address is on loopback, at a port that nothing listens on unless a test says so.
+    """
+
+    def __init__(self, folder, root=ROOT, **config):
+        self.folder, self.root, self.config = folder, root, config
+        self.results = folder / "results"
+
+    def start(self, *arguments, cores=2, **more):
+        closed = {
+            name: {"address": "http://127.0.0.1:1"}
+            for name in ("hrv_acc", "warsaw", "moscow", "ludb")
+        }
+        config = self.config | {"dataset_options": closed | self.config.get("dataset_options", {})}
+        (self.folder / "test.yaml").write_text(yaml.safe_dump(config))
+        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
+        command += ["--snakefile", str(self.root / "Snakefile"), "--configfile", "test.yaml"]
+        environment = os.environ | {"PYTHONPATH": str(self.root / "src")}
+        output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | more
+        return subprocess.Popen(command, cwd=self.folder, env=environment, **output)
+
+    def run(self, *arguments, fails=False, cores=2):
+        with self.start(*arguments, cores=cores) as process:
+            output = process.communicate(timeout=1500)[0]
+        assert (process.returncode != 0) == fails, output[-6000:]
+        return output
+
+    def planned(self, *arguments):
+        return planned_jobs(self.run(*arguments, "--dry-run"))
+
+
+def planned_jobs(output):
+    """Jobs by rule, and under `fit:<experiment>` by experiment too."""
+    jobs = Counter(re.findall(r"^(?:local)?rule (\w+):$", output, re.M))
+    jobs.update(f"fit:{name}" for name in re.findall(r"output: \S*/([\w-]+)/folds/", output))
+    return {name: count for name, count in jobs.items() if name not in ("all", "cohort")}

@@ -1,0 +1,65 @@
+import errno
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from psysignal import tables
+from psysignal.errors import InputError
+from psysignal.spreadsheets import write_csv
+from psysignal.tables import DamagedTableError, read_table, write_table
+
+COLUMNS = {
+    "id": np.array(["007", "é", ""]),
+    "flag": np.array([True, False, True]),
+    "count": np.arange(3, dtype=np.int32),
+    "values": np.array([[1, np.nan], [3, 4], [5, 6]], np.float32),
+}
+
+
+@pytest.mark.parametrize("rows", [3, 0])
+def test_tables_round_trip_and_open_in_pandas(tmp_path, rows):
+    write_table(
+        path := tmp_path / "a.parquet", "test", {k: v[:rows] for k, v in COLUMNS.items()}, note=1
+    )
+    columns, about = read_table(path, "test")
+    assert about == {"note": 1}
+    for name, values in COLUMNS.items():
+        np.testing.assert_array_equal(columns[name], values[:rows])
+    assert pd.read_parquet(path)["id"].tolist() == ["007", "é", ""][:rows]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: data[:-9], lambda data: b"", lambda data: data[:500] + b"xx" + data[502:]],
+)
+def test_damage_is_noticed(tmp_path, rng, damage):
+    write_table(path := tmp_path / "a.parquet", "test", {"values": rng.random(1000)})
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(DamagedTableError):
+        read_table(path, "test")
+
+
+def test_a_later_format_is_refused(tmp_path):
+    write_table(tmp_path / "a.parquet", "test", COLUMNS, format_version=2)
+    with pytest.raises(InputError, match="newer psysignal"):
+        read_table(tmp_path / "a.parquet", "test")
+
+
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    write_table(path := tmp_path / "a.parquet", "test", COLUMNS)
+    before = path.read_bytes()
+
+    def half(table, where, **_):
+        where.write_bytes(before[:100])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(tables.pq, "write_table", half)
+    with pytest.raises(OSError, match="No space"):
+        write_table(path, "test", COLUMNS)
+    assert {one: one.read_bytes() for one in tmp_path.iterdir()} == {path: before}
+
+
+def test_csv_text_is_never_a_formula(tmp_path):
+    write_csv(tmp_path / "a.csv", ["a"], [["=1+1", " @x", "-y", "007", -1.5, float("nan"), "a,b"]])
+    assert (tmp_path / "a.csv").read_text() == "a\n'=1+1,' @x,'-y,007,-1.5,,\"a,b\"\n"
