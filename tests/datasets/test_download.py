@@ -127,9 +127,7 @@ def test_a_warsaw_file_passes_on_either_hash(server, tmp_path):
     blob = "ce013625030ba8dba906f756967f9e9ca394464a"  # what git calls "hello\n"
     pins = tmp_path / "pins.tsv"
     pins.write_text(
-
-            f"file\tgroup\trepod_file_id\tbytes\tsha256\tgit_blob_sha1\nh.edf\tcontrol\t7\t6\t00\t{blob}\n"
-
+        f"file\tgroup\trepod_file_id\tbytes\tsha256\tgit_blob_sha1\nh.edf\tcontrol\t7\t6\t00\t{blob}\n"
     )
     source = warsaw.describe(server.address, str(pins)).sources["h"]
     server.routes = {

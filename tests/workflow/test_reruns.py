@@ -1,4 +1,4 @@
-"""What a change reruns, and what a fault leaves behind, in a copy of the code that may be edited."""
+"""What a change reruns, and what a fault leaves behind, in a copy of the code."""
 
 import os
 import signal
@@ -101,10 +101,13 @@ def test_after_faults_the_next_command_gives_the_same_scores(done):
     before = [(done.folder / target).read_bytes() for target in targets]
 
     (done.folder / "fail").touch()
-    output = done.run(*targets, "--forcerun", "fit", fails=True)
+    with (done.root / "src/psysignal/stages/fit.py").open("a") as code:
+        code.write("X = 1\n")
+    output = done.run(*targets, fails=True)
     assert "logs/simulated_rr/fit/mine/0.log" in output
     assert (done.folder / targets[1]).stat().st_mtime > (done.folder / "fail").stat().st_mtime
 
+    # The old scores are still there, and must not pass for those of the changed code.
     (done.folder / "fail").rename(done.folder / "hang")
     with done.start(*targets, start_new_session=True, stdout=subprocess.DEVNULL) as process:
         while not (done.folder / "hanging").exists():

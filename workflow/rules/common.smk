@@ -2,7 +2,6 @@
 
 import shlex
 import sys
-from functools import cache
 
 from psysignal.errors import PsysignalError
 from psysignal.locations import PACKAGE
@@ -36,16 +35,11 @@ wildcard_constraints:
     fold=r"\d+",
 
 
-@cache
-def planned(kind, wildcards):
+def job(kind, wildcards):
     try:
-        return getattr(JOBS, kind)(**dict(wildcards))
+        return JOBS.get(kind, **dict(wildcards.items()))
     except PsysignalError as error:
         sys.exit(f"Error: {error}")
-
-
-def job(kind, wildcards):
-    return planned(kind, tuple(wildcards.items()))
 
 
 def inputs(kind):

@@ -2,63 +2,18 @@
 
 from __future__ import annotations
 
-import json
-import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from psysignal.files import file_digest, short_digest
-from psysignal.imports import split_path
+from psysignal.files import file_digest
 from psysignal.locations import PACKAGE, pipeline_root
-from psysignal.planning.code import code_digest
 from psysignal.planning.experiments import Experiment
+from psysignal.planning.job import Job
 from psysignal.planning.registry import DATASETS, SIGNALS
 from psysignal.planning.schema import refuse
 from psysignal.planning.study import Study
-
-
-@dataclass(frozen=True)
-class Job:
-    """A call of `psysignal.stages.<stage>.run` with `settings`, `places` and its output.
-
-    It is rerun when `settings`, `watched` or the code of the stage and of `uses` change.
-    `places` only say where things are. Where `uses` is None, no code is watched.
-    """
-
-    stage: str
-    inputs: list[str] = field(default_factory=list)
-    settings: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, Any] = field(default_factory=dict)
-    uses: tuple[str, ...] | None = ()
-    watched: Any = None
-    trains: bool = False
-    threads: int = 1
-    mem_mb: float = 500
-    minutes: float = 5
-    gpus: int = 0
-
-    @cached_property
-    def identity(self) -> str:
-        modules = [split_path(path)[0] for path in self.uses or ()]
-        code = "" if self.uses is None else code_digest(f"psysignal.stages.{self.stage}", *modules)
-        return short_digest([self.settings, self.watched, code])
-
-    def arguments(self, output: str, threads: int) -> list[str]:
-        training = {"identity": self.identity, "threads": threads} if self.trains else {}
-        given = self.settings | self.places | training | {"output": output}
-        return ["-m", "psysignal.stages", self.stage, json.dumps(given)]
-
-    def resources(self, attempt: int) -> dict[str, int]:
-        """Each retry doubles memory and time."""
-        scale = 2 ** (attempt - 1)
-        return {
-            "mem_mb": math.ceil(self.mem_mb * scale),
-            "runtime": math.ceil(self.minutes * scale),
-        }
 
 
 class Jobs:
@@ -67,6 +22,13 @@ class Jobs:
     def __init__(self, study: Study, targets: Callable[[], list[str]]) -> None:
         self.study, self.path = study, study.path
         self.targets = targets
+        self._planned: dict[tuple[str, ...], Job] = {}
+
+    def get(self, kind: str, **wildcards: str) -> Job:
+        key = (kind, *(wildcards[name] for name in sorted(wildcards)))
+        if key not in self._planned:
+            self._planned[key] = getattr(self, kind)(**wildcards)
+        return self._planned[key]
 
     def _check(self, datasets: list[str]) -> None:
         """Refuse, before any job starts, what the datasets at hand cannot do."""
@@ -127,6 +89,7 @@ class Jobs:
             {"files": [str(Path(folder or "", file)) for file in who.files]},
             uses=(described.reader, cleaner),
             watched=who.fingerprint,
+            after=[self.get("fetch", dataset=dataset, source=who.source)] if who.source else [],
             mem_mb=600 + 20 * described.megabytes / len(described.people),
         )
 
@@ -141,6 +104,9 @@ class Jobs:
             {"cutter": cutter, "window": experiment.window},
             {"recordings": recordings},
             uses=(cutter,),
+            after=[
+                self.get("read", dataset=dataset, cleaning=experiment.cleaning_key, person=person)
+            ],
             mem_mb=500 + 20 * described.megabytes / len(described.people),
         )
 
@@ -154,7 +120,12 @@ class Jobs:
             "n_folds": chosen.n_folds,
             "seed": self.study.config["seed"],
         }
-        return Job("split", [people, *windows], settings, {"people": people, "windows": folder})
+        after = [self.get("people", dataset=dataset)] + [
+            self.get("window", dataset=dataset, windows=chosen.window_key, person=key)
+            for key in self.study.dataset(dataset).people_by_key
+        ]
+        places = {"people": people, "windows": folder}
+        return Job("split", [people, *windows], settings, places, after=after)
 
     def fit(self, dataset: str, experiment: str, fold: str) -> Job:
         stage = "fit" + SIGNALS[self.study.dataset(dataset).signal].task
@@ -191,6 +162,9 @@ class Jobs:
             settings,
             {"split": split, "windows": folder},
             uses=(model.path,),
+            after=[
+                self.get("score" if inputs else "split", dataset=dataset, experiment=experiment)
+            ],
             trains=True,
             threads=chosen.threads,
             mem_mb=(2500 if model.network else 700) + model.memory * described.megabytes,
@@ -216,6 +190,7 @@ class Jobs:
             inputs,
             settings,
             places,
+            after=[self.get("fit", dataset=dataset, experiment=experiment, fold="0")],
             mem_mb=800 + 3 * described.megabytes + 3 * len(described.people),
             minutes=10,
         )
@@ -225,17 +200,26 @@ class Jobs:
         keys = {name: [one.cleaning_key, one.window_key] for name, one in experiments.items()}
         inputs = [self.path(dataset, name, "summary.json") for name in experiments]
         parameters = {"dataset": dataset, "experiments": keys, **self.study.factory(dataset)}
+        after = [self.get("score", dataset=dataset, experiment=name) for name in experiments]
         extras = [one.extras for one in self.study.dataset(dataset).people]
-        return self._notebook(self.study.dataset(dataset).signal, inputs, parameters, extras)
+        return self._notebook(self.study.dataset(dataset).signal, inputs, parameters, after, extras)
 
     def index(self) -> Job:
         datasets = self.study.datasets_to_run(self.targets())
         self._check(datasets)
         inputs = [self.path("report", f"{name}.html") for name in datasets]
         config = {k: v for k, v in self.study.config.items() if k not in ("results", "mirror")}
-        return self._notebook("index", inputs, {"config": config}, None)
+        after = [self.get("report", dataset=name) for name in datasets]
+        return self._notebook("index", inputs, {"config": config}, after)
 
-    def _notebook(self, name: str, inputs: list[str], parameters: dict[str, Any], more: Any) -> Job:
+    def _notebook(
+        self,
+        name: str,
+        inputs: list[str],
+        parameters: dict[str, Any],
+        after: list[Job],
+        more: Any = None,
+    ) -> Job:
         notebook = pipeline_root() / "workflow" / "notebooks" / f"{name}.py"
         assets = sorted((PACKAGE / "reporting" / "assets").iterdir())
         return Job(
@@ -245,6 +229,7 @@ class Jobs:
             {"notebook": str(notebook), "results": str(self.study.results)},
             uses=(f"psysignal.reporting.{name}.Report",),
             watched=[more, [file_digest(path) for path in (notebook, *assets)]],
+            after=after,
             mem_mb=2000,
             minutes=15,
         )

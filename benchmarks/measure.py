@@ -1,0 +1,27 @@
+"""What the benchmarks share."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def timed(command: list[str | Path], cwd: Path) -> tuple[float, float]:
+    """Seconds, and peak MB of the largest process. The output goes to `cwd/benchmark.log`."""
+    started = time.perf_counter()
+    with (cwd / "benchmark.log").open("a") as log:
+        process = subprocess.Popen(command, cwd=cwd, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit((cwd / "benchmark.log").read_text()[-3000:])
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
+
+
+def snakemake(cwd: Path, cores: int, *arguments: str | Path) -> float:
+    command = [sys.executable, "-m", "snakemake", *arguments]
+    return timed([*command, "--snakefile", ROOT / "Snakefile", "--cores", str(cores)], cwd)[0]

@@ -1,0 +1,60 @@
+"""One job: its command, and the identity that decides whether it is rerun."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from psysignal.files import short_digest
+from psysignal.imports import split_path
+from psysignal.planning.code import code_digest
+
+
+@dataclass(frozen=True)
+class Job:
+    """A call of `psysignal.stages.<stage>.run` with `settings`, `places` and its output.
+
+    It is rerun when `settings`, `watched` or the code of the stage and of `uses` change.
+    `places` only say where things are. Where `uses` is None, no code is watched.
+
+    It is also rerun when any of that changes for a job that it comes `after`. Snakemake alone
+    forgets this once that job has failed, since it does not remake a missing intermediate file.
+    """
+
+    stage: str
+    inputs: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, Any] = field(default_factory=dict)
+    uses: tuple[str, ...] | None = ()
+    watched: Any = None
+    after: Sequence[Job] = ()
+    trains: bool = False
+    threads: int = 1
+    mem_mb: float = 500
+    minutes: float = 5
+    gpus: int = 0
+
+    @cached_property
+    def identity(self) -> str:
+        modules = [split_path(path)[0] for path in self.uses or ()]
+        code = "" if self.uses is None else code_digest(f"psysignal.stages.{self.stage}", *modules)
+        return short_digest(
+            [self.settings, self.watched, code, [job.identity for job in self.after]]
+        )
+
+    def arguments(self, output: str, threads: int) -> list[str]:
+        training = {"identity": self.identity, "threads": threads} if self.trains else {}
+        given = self.settings | self.places | training | {"output": output}
+        return ["-m", "psysignal.stages", self.stage, json.dumps(given)]
+
+    def resources(self, attempt: int) -> dict[str, int]:
+        """Each retry doubles memory and time."""
+        scale = 2 ** (attempt - 1)
+        return {
+            "mem_mb": math.ceil(self.mem_mb * scale),
+            "runtime": math.ceil(self.minutes * scale),
+        }
