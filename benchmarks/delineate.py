@@ -29,7 +29,7 @@ def main() -> None:
             with (folder / "long.dat").open("wb") as stream:
                 stream.writelines([(folder / "hour.dat").read_bytes()] * hours)
             (folder / "long.hea").write_text(
-                (f"long 1 {rate} {len(lead) * hours}\nlong.dat 16 1000/mV 16 0 0 0 0 ii\n")
+                f"long 1 {rate} {len(lead) * hours}\nlong.dat 16 1000/mV 16 0 0 0 0 ii\n"
             )
             seconds, peak = timed(
                 [sys.executable, "-m", "psysignal", "delineate", "long", "--out", "beats.csv"],
@@ -37,10 +37,8 @@ def main() -> None:
             )
             found = (folder / "beats.csv").read_text().count("\n") - 1
             print(
-                (
-                    f"{hours:2} h at {rate} Hz: {seconds:5.1f} s, {peak:5.0f} MB, {found:,} of "
-                    f"{len(marks) // 3 * hours:,} beats"
-                )
+                f"{hours:2} h at {rate} Hz: {seconds:5.1f} s, {peak:5.0f} MB, {found:,} of "
+                f"{len(marks) // 3 * hours:,} beats"
             )
 
 

@@ -86,11 +86,9 @@ def main() -> None:
     print(f"{len(folds)} folds, {n_queries:,} queries, {options.threads} threads")
     for name, total in seconds.items():
         print(
-            (
-                f"{name:13} {total / len(folds):7.2f} s a fold  "
-                f"{total / seconds['ours']:6.1f} x ours "
-                f" {differing[name]} queries differ beyond ties"
-            )
+            f"{name:13} {total / len(folds):7.2f} s a fold  "
+            f"{total / seconds['ours']:6.1f} x ours "
+            f" {differing[name]} queries differ beyond ties"
         )
 
     if options.dag:

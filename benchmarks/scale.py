@@ -42,10 +42,8 @@ def main() -> None:
             print(f"{size['people'] * factor} people, {experiment}: {seconds:.0f} s")
             for stage, usage in stage_usage(Path(name, "results"), dataset).items():
                 print(
-                    (
-                        f"  {stage:7}{len(usage):5} jobs {usage[:, 1].sum():8.1f} CPU s "
-                        f"{usage[:, 2].max():7.0f} MB"
-                    )
+                    f"  {stage:7}{len(usage):5} jobs {usage[:, 1].sum():8.1f} CPU s "
+                    f"{usage[:, 2].max():7.0f} MB"
                 )
 
 

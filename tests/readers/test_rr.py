@@ -80,6 +80,8 @@ def test_any_bytes_give_beats_or_a_clear_error(tmp_path_factory, data, suffix):
     [
         lines("{rr}"),
         lines("{rr},"),
+        lines("{rr} ms"),
+        lines("2 Mar 2024 10:00:{n:02};{rr}", "Subject;7\ndate;RR"),
         lines("{s}").replace(".", ","),
         lines("{rr:.1f}").replace(".", ","),
         lines('"{rr:,}"', "RR"),
@@ -123,6 +125,13 @@ def test_layouts(read, text):
         (lines("{rr}").replace("845", "-845"), "line 5: '-845'"),
         (lines("{rr}").replace("812", "8l2"), "line 1: '8l2'"),
         (lines("{rr}")[:-3], "cut off"),
+        (lines("{ts};{rr}", "time;RR") + "Total;10844\n", "line 14 is a total"),
+        (
+            lines("10:00:{n:02};{rr}", "time;RR").replace(";812", ";"),
+            "line 2: the interval is missing",
+        ),
+        (lines("{ts};{rr}", "time;RR").replace(";812", ";#DIV/0!"), "line 2: '#DIV/0!'"),
+        (lines("{ts};", "time;RR"), "'RR' holds no numbers"),
         (lines("{ts};{rr}", "time;RR") + "11.5", "cut off"),
         ("[Params]\nInterval=5\n[HRData]\n70\n71\n", "heart rate, not intervals"),
     ],

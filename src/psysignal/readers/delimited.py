@@ -6,7 +6,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from psysignal.errors import InputError
 
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
-_CLOCK = re.compile(r"['\"\[]?(\d[\d/.\-]{5,9}[T ,]+)?\d+:\d\d")
+_CLOCK = re.compile(r"['\"\[]?([\w/.,\- ]{4,18}\d[T ,]+)?\d+:\d\d")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
 _MISTYPED = re.compile(r"\d[\d.,]{0,4}[^\s/:-]?\d{0,3}")
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
@@ -72,6 +72,12 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
     starts = (n for n, row in enumerate(rows) if not is_comment(head[n]) and _is_data(row, kinds))
     if (first := next(starts, None)) is None:
         raise InputError(path, "holds no table of numbers")
+    # Between a header and the first good row, rows that are partly good are data with a fault.
+    above = [n for n in range(first) if any(rows[n])]
+    partly = list(takewhile(lambda n: _partly_data(rows[n], kinds), reversed(above)))
+    headed = len(above) > len(partly) and len(rows[above[-len(partly) - 1]]) >= len(kinds)
+    if partly and (headed or is_clock(rows[partly[-1]][0])):
+        first = partly[-1]
     header = _header(head[:first], delimiter, len(kinds))
     if (
         delimiter == ","
@@ -102,6 +108,10 @@ def _is_data(row: list[str], kinds: tuple[str, ...]) -> bool:
         )
         and (len(row) > 1 or len(kinds) == 1 or kinds == ("number",) * 2)
     )
+
+
+def _partly_data(row: list[str], kinds: tuple[str, ...]) -> bool:
+    return any(_kind(cell) == kind != "text" for cell, kind in zip(row, kinds, strict=False))
 
 
 def _delimiter(lines: list[str]) -> str | None:

@@ -67,6 +67,8 @@ def read_ecg_table(path: Path, sampling_rate_hz: float | None, leads: Sequence[s
         edf.check_samples(path, count * len(picks))
     values = np.concatenate(pieces)
     del pieces
+    if np.isnan(values).all():
+        raise InputError(path, "its lead columns hold no numbers")
     rate = float(stated or 0)
     if clock:
         rate = clock.rate_hz()

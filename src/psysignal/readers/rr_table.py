@@ -30,6 +30,7 @@ _OTHER = re.compile(
 _RATE = re.compile(r"\b(bpm|hr|heart ?rate|pulse rate|puls)\b")
 _TIME = re.compile(r"\b(time\w*|zeit|t|elapsed|onsets?|peaks?|rpeaks?|cumulative|date)\b")
 _POSITION = re.compile(r"\b(samples?|index|idx|positions?|frames?)\b")
+_SUMMARY = re.compile(r"(?i)(grand )?(total|sum|summe|mean|average|avg|median|sd|count)\W*")
 _MS = re.compile(r"\b(ms|msec|millis\w*)\b")
 _SECONDS = re.compile(r"\b(s|secs?|seconds?)\b")
 
@@ -75,7 +76,7 @@ def unit_ms(values: np.ndarray) -> int | None:
 
 
 def read_rr_table(path: Path, text: str) -> RRSeries:
-    lines = text.split("\n")
+    lines = re.sub(r"(?<=\d) ?ms\b", "", text).split("\n")
     filled = [line for line in lines[:3] if line.strip()]
     if len(filled) == 1 == len(text.strip().split("\n", 1)) and len(re.split(r"[\s,;]+", text)) > 9:
         lines = re.split(r";" if ";" in text else r"[\s,]+", text.strip().strip("[]"))
@@ -105,7 +106,24 @@ def read_rr_table(path: Path, text: str) -> RRSeries:
         raise InputError(path, f"cut off in line {line_numbers[-1]}, at '{column.cells[-1]}'")
     optical = re.search(r"\b(p ?pi?|ppg|pulse)\b", column.words)
     others = [other for other in columns if other is not column]
-    return RRSeries(rr_ms, _stamps(others, rr_ms), (OPTICAL,) if optical else ())
+    _refuse_summary_rows(path, others, rr_ms, line_numbers)
+    stamps, warnings = _stamps(others, rr_ms), [OPTICAL] if optical else []
+    if stamps is None and any(one.named(_TIME) for one in others):
+        warnings.append(
+            "its time column is incomplete or does not follow the beats, and is not used"
+        )
+    return RRSeries(rr_ms, stamps, tuple(warnings))
+
+
+def _refuse_summary_rows(
+    path: Path, others: list[_Column], rr_ms: np.ndarray, line_numbers: list[int]
+) -> None:
+    """A total or a mean under the table is no heartbeat."""
+    labels = [one.cells[-1] for one in others if _SUMMARY.fullmatch(one.cells[-1])]
+    if labels or (len(rr_ms) > 10 and np.isclose(rr_ms[-1], rr_ms[:-1].sum())):
+        raise InputError(
+            path, f"line {line_numbers[-1]} is a total or a mean, not a beat; remove it"
+        )
 
 
 def _require_numbers(path: Path, column: _Column, line_numbers: list[int]) -> None:
@@ -143,6 +161,9 @@ def _interval_column(path: Path, columns: list[_Column]) -> _Column | None:
             raise InputError(path, f"ambiguous: {names} could each be the intervals; keep one")
     if fitting:
         return fitting[0]
+    for one in columns:
+        if one.named(_STRONG) and not len(one.known):
+            raise InputError(path, f"the column '{one.title}' holds no numbers")
     for one in named or numeric:
         median = np.median(one.known)
         if one.named(_RATE) or ((named or one in unnamed) and 24 <= median < MEDIAN_MS[0]):

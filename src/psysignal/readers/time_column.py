@@ -40,7 +40,7 @@ class TimeColumn:
         cls, titles: list[str], cells: list[list[str]], numbers: list[np.ndarray]
     ) -> TimeColumn | None:
         for column, (title, values) in enumerate(zip(titles, numbers, strict=True)):
-            steps = np.diff(values)
+            steps = np.diff(values[np.isfinite(values)])
             if (
                 len(steps) < 2
                 or (steps >= 0).mean() < 0.95
