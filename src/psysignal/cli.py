@@ -155,6 +155,9 @@ def predict(
     trust: Annotated[
         list[str] | None, Option(metavar="CLASS", help="A class of your own that the model holds.")
     ] = None,
+    with_warnings: Annotated[
+        bool, Option("--with-warnings", help="Add the warnings as a column.")
+    ] = False,
 ) -> None:
     """Score recordings with a saved model.
 
@@ -164,7 +167,7 @@ def predict(
     """
     from psysignal.commands.predict import predict as command
 
-    raise typer.Exit(command(model, files, out, rate, _words(trust)))
+    raise typer.Exit(command(model, files, out, rate, _words(trust), with_warnings))
 
 
 @app.command()

@@ -14,6 +14,7 @@ from psysignal.planning.registry import SIGNALS
 from psysignal.quality import quality_warnings
 from psysignal.readers.eeg import read_eeg
 from psysignal.readers.kinds import NAMES, identify
+from psysignal.recordings import Sampled
 from psysignal.saved import SavedModel
 
 
@@ -47,4 +48,6 @@ def predict_file(
     except PsysignalError as error:
         raise InputError(path, str(error)) from error
     unusual = novelty_warnings(values, windows.end_s[-1], card["training_ranges"])
+    if isinstance(recording, Sampled) and recording.sampling_rate_hz < cleaned.sampling_rate_hz:
+        unusual.append(f"unlike the training data: sampled below {cleaned.sampling_rate_hz:g} Hz")
     return Prediction(score, [*recording.warnings, *quality_warnings(quality), *unusual])

@@ -71,7 +71,13 @@ def test_predict_scores_warns_and_refuses(study, rng):
     write_edf(study / "eeg.edf", simulate_eeg(640, 2, 128, 0, rng), ["O1", "O2"], 128)
     files = (fine.name, "short.txt", "noisy.txt", "eeg.edf")
     done = psysignal(
-        "predict", "my results/cohort/conv_knn_raw/model", *files, "--out", "s.csv", cwd=study
+        "predict",
+        "my results/cohort/conv_knn_raw/model",
+        *files,
+        "--out",
+        "s.csv",
+        "--with-warnings",
+        cwd=study,
     )
     rows = read_csv(study / "s.csv")
     assert [row["file"] for row in rows] == list(files[:3])

@@ -13,7 +13,12 @@ from psysignal.spreadsheets import write_csv
 
 
 def predict(
-    folder: Path, files: list[Path], out: Path, rate: float | None, trust: list[str]
+    folder: Path,
+    files: list[Path],
+    out: Path,
+    rate: float | None,
+    trust: list[str],
+    with_warnings: bool,
 ) -> int:
     """A file that cannot be scored is named and left out; the others are still written."""
     check_output(out, files)
@@ -38,5 +43,6 @@ def predict(
             warn(f"{path}: {warning}")
         rows.append((str(path), prediction.score, "; ".join(prediction.warnings)))
     if rows:
-        write_csv(out, ("file", "score", "warnings"), rows)
+        header = ("file", "score", "warnings")[: 3 if with_warnings else 2]
+        write_csv(out, header, (row[: len(header)] for row in rows))
     return int(len(rows) < len(files))

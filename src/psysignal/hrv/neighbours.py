@@ -106,7 +106,8 @@ def _frame(sample: np.ndarray, rotate: bool, multiple: int) -> tuple[np.ndarray,
     centre, width = sample.mean(axis=0), sample.shape[1]
     axes = np.eye(width)
     if rotate:
-        axes = np.linalg.eigh((sample - centre).T @ (sample - centre))[1][:, ::-1]
+        # Not through BLAS, whose threads would go on spinning beside ours.
+        axes = np.linalg.eigh(np.einsum("ij,ik->jk", sample - centre, sample - centre))[1][:, ::-1]
     return centre, np.pad(axes, ((0, 0), (0, -axes.shape[1] % multiple)))
 
 
