@@ -5,7 +5,7 @@ from support.cohorts import eeg_frames, person_wise_scores, rr_windows
 
 from psysignal.eeg.best import EEGBest
 from psysignal.evaluation.linear import PersonLogistic
-from psysignal.evaluation.metrics import auc
+from psysignal.evaluation.ranking import auc
 from psysignal.evaluation.splits import make_split
 from psysignal.hrv.best import HRVBest
 

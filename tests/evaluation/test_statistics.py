@@ -6,6 +6,7 @@ from scipy import stats
 from sklearn import metrics as reference
 
 from psysignal.evaluation import confounds, metrics, significance
+from psysignal.evaluation.ranking import auc
 
 
 @given(st.integers(0, 2**32 - 1), st.integers(4, 60))
@@ -102,7 +103,7 @@ def test_paired_tests(rng):
         stats.binomtest(wins, wins + losses).pvalue
     )
     draws = rng.integers(0, 200, (1000, 200))
-    gains = [metrics.auc(labels[d], first[d]) - metrics.auc(labels[d], second[d]) for d in draws]
+    gains = [auc(labels[d], first[d]) - auc(labels[d], second[d]) for d in draws]
     assert significance.delong(labels, first, second)[1] == pytest.approx(np.std(gains), rel=0.1)
     assert significance.delong(labels, first, first) == (0, 0, 1)
     assert significance.holm(np.array([0.04, 0.01, 0.03, 0.9])) == pytest.approx(
@@ -114,9 +115,7 @@ def test_a_confounded_column_shows_and_an_unrelated_one_does_not(rng):
     labels = np.arange(80) % 2
 
     def area(cells):
-        return metrics.auc(
-            labels, confounds.out_of_fold_scores(confounds.column_features(cells), labels)
-        )
+        return auc(labels, confounds.out_of_fold_scores(confounds.column_features(cells), labels))
 
     assert (
         area(["", *(f"{age:.1f}".replace(".", ",") for age in rng.normal(30 + 20 * labels[1:], 5))])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from psysignal.eeg.simulate import simulate_eeg
-from psysignal.evaluation.metrics import person_means
+from psysignal.evaluation.ranking import person_means
 from psysignal.evaluation.splits import stratified_folds
 from psysignal.hrv.simulate import simulate_rr, write_sensor_logger
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from psysignal.errors import suggest
 from psysignal.estimator import Classifier
-from psysignal.evaluation.metrics import auc, person_means
+from psysignal.evaluation.ranking import auc, person_means
 from psysignal.evaluation.splits import stratified_folds
 
 

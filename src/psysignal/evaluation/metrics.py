@@ -4,22 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from psysignal.evaluation.ranking import auc, person_means
+
 THRESHOLD = 0.5
 METRICS = ("accuracy", "auc", "precision", "recall", "specificity", "f1", "brier")
 _AUC_BINS = 1024
-
-
-def midranks(scores: np.ndarray) -> np.ndarray:
-    _, position, counts = np.unique(scores, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[position])
-
-
-def auc(labels: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """Area under the ROC curve for each row of `labels`; NaN with one class."""
-    positives = labels.sum(axis=-1, dtype=np.float64)
-    above = labels @ midranks(scores) - positives * (positives + 1) / 2
-    pairs = positives * (labels.shape[-1] - positives)
-    return np.asarray(above / np.where(pairs > 0, pairs, np.nan))
 
 
 def roc_curve(labels: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -27,12 +16,6 @@ def roc_curve(labels: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.nd
     position = np.unique(-scores, return_inverse=True)[1]
     false, true = (np.r_[0, np.bincount(position, labels == label).cumsum()] for label in (0, 1))
     return false / false[-1], true / true[-1]
-
-
-def person_means(people: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The mean of each person's values, in the order of `np.unique(people)`."""
-    index = np.unique(people, return_inverse=True)[1]
-    return np.asarray(np.bincount(index, values) / np.bincount(index))
 
 
 def point_metrics(labels: np.ndarray, scores: np.ndarray) -> dict[str, float]:

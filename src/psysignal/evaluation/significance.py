@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from psysignal.evaluation.metrics import THRESHOLD, auc, midranks
+from psysignal.evaluation.metrics import THRESHOLD
+from psysignal.evaluation.ranking import auc, midranks
 
 _ROUNDING = 1e-12
 

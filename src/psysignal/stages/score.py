@@ -9,6 +9,7 @@ import numpy as np
 
 from psysignal.evaluation import metrics
 from psysignal.evaluation.protocols import PROTOCOLS
+from psysignal.evaluation.ranking import auc, person_means
 from psysignal.evaluation.significance import permutation_test
 from psysignal.spreadsheets import write_csv
 from psysignal.stages.summary import write_summary
@@ -29,7 +30,7 @@ def run(experiment: dict[str, Any], resamples: int, permutations: int, output: s
     windows = {name: np.concatenate([fold[name] for fold in folds]) for name in folds[0]}
     person, score = windows["person"], windows["score"]
     tested = np.unique(person)
-    labels, scores = label_of[tested], metrics.person_means(person, score)
+    labels, scores = label_of[tested], person_means(person, score)
 
     levels = {"person": (labels, scores, tested), "window": (label_of[person], score, person)}
     table = [
@@ -64,7 +65,7 @@ def run(experiment: dict[str, Any], resamples: int, permutations: int, output: s
         **_less_data(windows, labels),
         by_k={
             name.removeprefix("score_k"): metrics.point_metrics(
-                labels, metrics.person_means(person, values)
+                labels, person_means(person, values)
             )
             for name, values in windows.items()
             if name.startswith("score_k")
@@ -113,7 +114,7 @@ def _less_data(windows: Columns, labels: np.ndarray) -> dict[str, Any]:
     rank = np.arange(len(person)) - np.searchsorted(person, person)
 
     def area(used: np.ndarray) -> float:
-        return float(metrics.auc(labels, metrics.person_means(person[used], score[used])))
+        return float(auc(labels, person_means(person[used], score[used])))
 
     reachable = [m for m in MINUTES if end_s[rank == 0].max() <= 60 * m <= end_s.max()]
     return {

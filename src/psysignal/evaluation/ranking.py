@@ -1,0 +1,27 @@
+"""People's scores and how well they rank.
+
+Models that choose by AUC import this and not `metrics`, so that a new metric refits nothing.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def midranks(scores: np.ndarray) -> np.ndarray:
+    _, position, counts = np.unique(scores, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[position])
+
+
+def auc(labels: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Area under the ROC curve for each row of `labels`; NaN with one class."""
+    positives = labels.sum(axis=-1, dtype=np.float64)
+    above = labels @ midranks(scores) - positives * (positives + 1) / 2
+    pairs = positives * (labels.shape[-1] - positives)
+    return np.asarray(above / np.where(pairs > 0, pairs, np.nan))
+
+
+def person_means(people: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The mean of each person's values, in the order of `np.unique(people)`."""
+    index = np.unique(people, return_inverse=True)[1]
+    return np.asarray(np.bincount(index, values) / np.bincount(index))
