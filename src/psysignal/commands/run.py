@@ -157,25 +157,17 @@ def _merge(base: dict[str, Any], update: dict[str, Any]) -> None:
 def _snakemake(targets: list[str], options: Options) -> int:
     """Snakemake works inside the results folder, so no path of the user's meets a wildcard."""
     root, out = pipeline_root(), options.out.resolve()
-    passed, previous = [], ""
+    passed: list[str] = []
     for argument in options.snakemake:
         path = Path(argument).resolve()
-        if previous == "--profile":
-            argument = str(
-                root / "profiles" / "slurm"
-                if argument == "slurm" and not path.is_dir()
-                else path
-                if path.is_dir()
-                else argument
-            )
-        elif path.is_relative_to(out / "cohort") or argument.startswith("cohort/"):
-            targets.append(
-                str(path.relative_to(out))
-                if path.is_relative_to(out / "cohort")
-                else argument.rstrip("/")
-            )
-            continue
-        passed.append(previous := argument)
+        if passed[-1:] == ["--profile"] and (path.is_dir() or argument == "slurm"):
+            passed.append(str(path if path.is_dir() else root / "profiles" / argument))
+        elif path.is_relative_to(out / "cohort"):
+            targets.append(str(path.relative_to(out)))
+        elif argument.startswith("cohort/"):
+            targets.append(argument.rstrip("/"))
+        else:
+            passed.append(argument)
     command = [
         *(sys.executable, "-m", "snakemake", *dict.fromkeys(targets), *passed),
         *("--snakefile", str(root / "Snakefile"), "--configfile", _CONFIG),

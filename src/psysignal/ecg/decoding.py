@@ -15,6 +15,8 @@ _REFRACTORY_S = 0.2
 _LONGEST_PR_S = 0.6
 _LONGEST_ST_S = 0.6
 _EDGE_SAMPLES = 12
+_FLAT_P_SHARE = 0.008
+_NEARBY_BEATS = 8
 
 
 def decode(probabilities: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -41,6 +43,25 @@ def decode(probabilities: np.ndarray, values: np.ndarray) -> np.ndarray:
     bounds = beats[:, 1:]
     bounds[(bounds < 1) | (bounds > len(values) - 2)] = np.nan
     return beats / RATE_HZ
+
+
+def drop_flat_p_waves(beats: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Remove P waves at places where the signal is flat.
+
+    LUDB's rhythms without P waves are nearly all irregular, so in a regular one the network
+    expects a P wave. Averaged over nearby beats, even a small real one stands out of the noise.
+    """
+    beats = beats.copy()
+    samples = np.nan_to_num(beats * RATE_HZ).round().astype(int)
+    for row in np.flatnonzero(np.isfinite(beats[:, 1:5]).all(axis=1)):
+        peak, p_on, p_off, qrs_on, qrs_off = samples[row, :5]
+        nearby = samples[max(0, row - _NEARBY_BEATS) : row + _NEARBY_BEATS + 1, :1]
+        places = (nearby - peak + np.arange(p_on - 2, p_off + 3)).clip(0, len(values) - 1)
+        average = np.convolve(values[places].mean(axis=0), np.ones(5) / 5, "valid")
+        bump = np.ptp(average - np.linspace(average[0], average[-1], len(average)))
+        if bump < _FLAT_P_SHARE * np.ptp(values[qrs_on : qrs_off + 1]):
+            beats[row, 1:3] = np.nan
+    return beats
 
 
 def _waves(probability: np.ndarray, kind: int) -> np.ndarray:

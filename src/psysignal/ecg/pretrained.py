@@ -24,9 +24,9 @@ def pretrained() -> Delineator:
     """Trained on all of LUDB (Kalyakulina et al. 2020, ODC-By 1.0).
 
     >>> from psysignal.ecg.simulate import simulate_ecg
-    >>> lead, _ = simulate_ecg(10, 360, np.random.default_rng(0), heart_rate=60)
-    >>> pretrained().delineate(lead, 360).shape
-    (10, 7)
+    >>> lead, marks = simulate_ecg(10, 360, np.random.default_rng(0), heart_rate=60)
+    >>> pretrained().delineate(lead, 360).shape, len(marks) // 3
+    ((9, 7), 9)
     """
     model: Delineator = load_model(WEIGHTS).estimator
     return model

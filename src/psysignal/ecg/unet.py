@@ -13,7 +13,7 @@ import numpy as np
 from psysignal.ecg.augmentation import UNKNOWN, Augmenter
 from psysignal.ecg.beats import Marks, no_beats, runs
 from psysignal.ecg.conditioning import RATE_HZ, condition, normalise
-from psysignal.ecg.decoding import decode
+from psysignal.ecg.decoding import decode, drop_flat_p_waves
 from psysignal.ecg.delineator import Delineator
 from psysignal.networks.training import load_keras, train
 from psysignal.resampling import rate_ratio
@@ -125,7 +125,7 @@ class UNet(Delineator):
         if lost.any():
             lead = np.interp(np.arange(len(lead)), np.flatnonzero(~lost), lead[~lost])
         values = condition(lead, rate)
-        beats = decode(self._probabilities(normalise(values)), values)
+        beats = drop_flat_p_waves(decode(self._probabilities(normalise(values)), values), values)
         beats *= RATE_HZ / (rate * float(rate_ratio(rate, RATE_HZ)))
         in_gap = lost[np.nan_to_num(beats * rate).astype(int).clip(0, len(lead) - 1)]
         beats[in_gap] = np.nan

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import logging
 import os
+import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +33,29 @@ def load_keras(threads: int | None = None, seed: int | None = None) -> Any:
     if threads:
         os.environ.setdefault("TF_NUM_INTRAOP_THREADS", str(threads))
         os.environ.setdefault("TF_NUM_INTEROP_THREADS", "1")
-    import keras
+    with _without_stderr():
+        import keras
+        import tensorflow as tf
+
+        tf.config.list_physical_devices()
 
     if seed is not None:
         keras.utils.set_random_seed(seed)
     return keras
+
+
+@contextmanager
+def _without_stderr() -> Iterator[None]:
+    """TensorFlow's start-up writes notes and CUDA errors that no setting turns off."""
+    sys.stderr.flush()
+    original = os.dup(2)
+    try:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+            yield
+    finally:
+        os.dup2(original, 2)
+        os.close(original)
 
 
 def shuffled_batches(batch_size: int, *arrays: np.ndarray) -> Batches:
@@ -57,7 +77,6 @@ def train(
     epochs: int,
     seed: int,
     checkpoint: str | Path | None = None,
-    monitor: Callable[[], dict[str, float]] | None = None,
 ) -> History:
     """Train a compiled network and return one row of figures an epoch.
 
@@ -79,7 +98,6 @@ def train(
             name: float(np.average([step[name] for step in figures], weights=sizes))
             for name in figures[0]
         }
-        row |= monitor() if monitor else {}
         summary = ", ".join(f"{name} {value:.4f}" for name, value in row.items())
         log.info(
             "epoch %d/%d: %s (%.1f s)", epoch + 1, epochs, summary, time.perf_counter() - started

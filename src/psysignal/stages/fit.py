@@ -8,29 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.evaluation.fitting import build_model, fit_model, score_windows
-from psysignal.stages.fold_data import Fold, job_context, remove_checkpoints
+from psysignal.evaluation.fitting import fit_model, score_windows
+from psysignal.stages.training_job import TrainingJob
 from psysignal.tables import write_table
 
 log = logging.getLogger(__name__)
 
 
-def run(
-    split: str,
-    windows: str,
-    fold: int,
-    protocol: str,
-    model: str,
-    params: dict[str, Any],
-    seed: int,
-    identity: str,
-    threads: int,
-    output: str,
-) -> None:
-    training, test = Fold(split, windows, fold, protocol).sides()
+def run(**arguments: Any) -> None:
+    job = TrainingJob(**arguments)
+    training, test = job.data().sides()
     log.info("%d training windows, %d test windows", len(training.values), len(test.values))
-    context = job_context(training, Path(output), identity, seed + fold, threads)
-    estimator = build_model(model, params, **context)
+    estimator = job.build(training)
     fit_model(estimator, training.values, training.label, training.person)
     columns = {"person": test.person, "window": test.window, "end_s": test.end_s}
     voters = {}
@@ -43,14 +32,14 @@ def run(
     else:
         columns["score"] = score_windows(estimator, test.values)
     write_table(
-        Path(output),
+        Path(job.output),
         "scores",
         columns,
         voters=voters,
         history=getattr(estimator, "history_", []),
         selection=getattr(estimator, "selection_", {}),
     )
-    remove_checkpoints(Path(output))
+    job.remove_checkpoints()
 
 
 def _vote_shares(neighbours: np.ndarray, people: np.ndarray) -> dict[int, list[float]]:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from psysignal.ecg.beats import BEAT_COLUMNS, no_beats
-from psysignal.evaluation.fitting import build_model
-from psysignal.stages.fold_data import Fold, Side, job_context, remove_checkpoints
+from psysignal.stages.fold_data import Side
+from psysignal.stages.training_job import TrainingJob
 from psysignal.tables import write_table
 
 log = logging.getLogger(__name__)
@@ -22,21 +22,10 @@ def fit_delineator(estimator: Any, training: Side) -> None:
     estimator.fit(training.values, marks, groups=training.person)
 
 
-def run(
-    split: str,
-    windows: str,
-    fold: int,
-    protocol: str,
-    model: str,
-    params: dict[str, Any],
-    seed: int,
-    identity: str,
-    threads: int,
-    output: str,
-) -> None:
-    training, test = Fold(split, windows, fold, protocol).sides()
-    context = job_context(training, Path(output), identity, seed + fold, threads)
-    estimator = build_model(model, params, **context)
+def run(**arguments: Any) -> None:
+    job = TrainingJob(**arguments)
+    training, test = job.data().sides()
+    estimator = job.build(training)
     fit_delineator(estimator, training)
     found, crashes = [], 0
     for lead in test.values:
@@ -53,11 +42,11 @@ def run(
     columns |= dict(zip(BEAT_COLUMNS, np.concatenate(found).T, strict=True))
     second_lead = test.values[min(1, len(test.values) - 1)]
     write_table(
-        Path(output),
+        Path(job.output),
         "beats",
         columns,
         crashes=crashes,
         history=getattr(estimator, "history_", []),
         illustration=estimator.illustrate(second_lead) if hasattr(estimator, "illustrate") else {},
     )
-    remove_checkpoints(Path(output))
+    job.remove_checkpoints()

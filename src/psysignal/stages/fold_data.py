@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -64,24 +63,3 @@ class Fold:
             about[person] = windows.about
         values, people, labels, index, end_s = map(np.concatenate, zip(*parts, strict=True))
         return Side(values, people, labels, index, end_s, about)
-
-
-def job_context(
-    training: Side, output: Path, identity: str, seed: int, threads: int
-) -> dict[str, Any]:
-    """What a job offers to a model's constructor.
-
-    The checkpoint is named after the settings, code and data, so it never resumes another fit.
-    """
-    digest = hashlib.sha1(identity.encode(), usedforsecurity=False)
-    for array in (training.values, training.label):
-        digest.update(np.ascontiguousarray(array).data)
-    checkpoint = output.with_name(f".{output.stem}.{digest.hexdigest()[:12]}.checkpoint")
-    context = {"random_state": seed, "n_jobs": threads, "checkpoint": str(checkpoint)}
-    about = next(iter(training.about.values()))
-    return context | {key: about[key] for key in about.keys() & {"sampling_rate_hz"}}
-
-
-def remove_checkpoints(output: Path) -> None:
-    for checkpoint in output.parent.glob(f".{output.stem}.*.checkpoint"):
-        checkpoint.unlink()

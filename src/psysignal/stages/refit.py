@@ -5,30 +5,20 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from psysignal.evaluation.fitting import build_model, fit_model
+from psysignal.evaluation.fitting import fit_model
 from psysignal.evaluation.novelty import training_ranges
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.saved import save_model
 from psysignal.stages.fit_waves import fit_delineator
-from psysignal.stages.fold_data import Fold, job_context, remove_checkpoints
 from psysignal.stages.summary import read_summary
+from psysignal.stages.training_job import TrainingJob
 
 
-def run(
-    split: str,
-    windows: str,
-    card: dict[str, Any],
-    protocol: str,
-    model: str,
-    params: dict[str, Any],
-    seed: int,
-    identity: str,
-    threads: int,
-    output: str,
-) -> None:
-    folder = Path(output)
-    training = Fold(split, windows, None, protocol).side(test=False)
-    estimator = build_model(model, params, **job_context(training, folder, identity, seed, threads))
+def run(card: dict[str, Any], **arguments: Any) -> None:
+    job = TrainingJob(**arguments)
+    folder = Path(job.output)
+    training = job.data().side(test=False)
+    estimator = job.build(training)
     if card["signal"] == "ecg":
         fit_delineator(estimator, training)
     else:
@@ -36,11 +26,11 @@ def run(
         card["training_ranges"] = training_ranges(training.values, training.person, training.end_s)
     card |= {
         "n_people": len(training.about),
-        "leaky": PROTOCOLS[protocol].leaky,
+        "leaky": PROTOCOLS[job.protocol].leaky,
         "cross_validated": {
             f"{level}_{metric}": values
             for level, metric, *values in read_summary(folder.with_name("summary.json"))["metrics"]
         },
     }
     save_model(folder, estimator, card)
-    remove_checkpoints(folder)
+    job.remove_checkpoints()
