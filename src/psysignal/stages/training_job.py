@@ -32,7 +32,7 @@ class TrainingJob:
         return Fold(self.split, self.windows, self.fold, self.protocol)
 
     def build(self, training: Side) -> Any:
-        """The checkpoint is named after settings, code and data, so it never resumes another fit."""
+        """A checkpoint is named after settings, code and data, so no other fit resumes it."""
         digest = hashlib.sha1(self.identity.encode(), usedforsecurity=False)
         for array in (training.values, training.label):
             digest.update(np.ascontiguousarray(array).data)
