@@ -99,7 +99,8 @@ class Classifier(Estimator):
 
 def _finite(X: Any) -> np.ndarray:
     windows = np.asarray(X)
-    if windows.ndim < 2 or not np.isfinite(windows).all():
+    # The extremes show any such value, without a mask as large as the windows.
+    if windows.ndim < 2 or not np.isfinite([windows.min(initial=0), windows.max(initial=0)]).all():
         raise ValueError("X must hold one window a row, with no missing or infinite value")
     return windows
 

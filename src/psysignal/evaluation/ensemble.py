@@ -49,8 +49,8 @@ class SelectedEnsemble(Classifier):
         raise NotImplementedError
 
     def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
-        rows = _thinned(people, self.max_windows)
-        X, y, people = X[rows], y[rows], people[rows]
+        if len(rows := _thinned(people, self.max_windows)) < len(X):
+            X, y, people = X[rows], y[rows], people[rows]
         features = {name: self._features(name, X, fitting=True) for name in self.members}
         chosen = self._choose(features, y, people)
         self.learners_ = {

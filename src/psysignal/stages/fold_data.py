@@ -11,7 +11,7 @@ import numpy as np
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.evaluation.splits import WHOLE_PERSON, assert_disjoint
 from psysignal.store import read_windows
-from psysignal.tables import read_table
+from psysignal.tables import read_about, read_table
 
 
 @dataclass(frozen=True)
@@ -50,16 +50,25 @@ class Fold:
     def side(self, test: bool) -> Side:
         units = self._units
         chosen = units["test"] == test
-        parts, about = [], {}
-        for person in np.unique(units["person"][chosen]).tolist():
-            windows = read_windows(self._windows / f"{self.people['key'][person]}.parquet")
+        paths = {
+            person: self._windows / f"{self.people['key'][person]}.parquet"
+            for person in np.unique(units["person"][chosen]).tolist()
+        }
+        # Joining the parts at the end would hold the windows twice. Unused rows take no memory.
+        shapes = [read_about(path, "windows")["shape"] for path in paths.values()]
+        values = np.empty((sum(shape[0] for shape in shapes), *shapes[0][1:]), np.float32)
+        filled, parts, about = 0, [], {}
+        for person, path in paths.items():
+            windows = read_windows(path)
             index = units["window"][chosen & (units["person"] == person)]
             if WHOLE_PERSON in index:
                 index = np.arange(len(windows), dtype=np.int32)
             index = index[(windows.scored if test else windows.trains)[index]]
             people = np.full(len(index), person, np.int32)
             labels = np.full(len(index), self.people["label"][person], np.int8)
-            parts.append((windows.values[index], people, labels, index, windows.end_s[index]))
+            values[filled : filled + len(index)] = windows.values[index]
+            filled += len(index)
+            parts.append((people, labels, index, windows.end_s[index]))
             about[person] = windows.about
-        values, people, labels, index, end_s = map(np.concatenate, zip(*parts, strict=True))
-        return Side(values, people, labels, index, end_s, about)
+        people, labels, index, end_s = map(np.concatenate, zip(*parts, strict=True))
+        return Side(values[:filled], people, labels, index, end_s, about)
