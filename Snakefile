@@ -21,6 +21,7 @@ include: "workflow/rules/report.smk"
 
 
 onstart:
+    check_servers()
     # The limit on job starts protects a cluster. Locally its timers, one for each job started,
     # keep waking the scheduler until it takes a whole core, and no option turns it off.
     if workflow.local_exec:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
+# Says that its folder holds everyone's windows.
+GATHERED = "everyone.done"
 
 
 def pipeline_root() -> Path:

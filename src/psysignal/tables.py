@@ -7,7 +7,8 @@ pandas, which takes longer than most jobs' work.
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ Columns = dict[str, np.ndarray]
 
 
 class DamagedTableError(InputError):
-    """A table that is cut off or fails its checksums."""
+    """A table that is gone, is cut off or fails its checksums."""
 
 
 def write_table(path: Path, kind: str, columns: Mapping[str, np.ndarray], **about: Any) -> None:
@@ -38,23 +39,26 @@ def write_table(path: Path, kind: str, columns: Mapping[str, np.ndarray], **abou
 
 def read_table(path: Path, kind: str) -> tuple[Columns, dict[str, Any]]:
     """The columns of a table, and what was stored about it."""
-    try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            about = _header(path, file, kind)
-            table = file.read(use_threads=False)
-    except FileNotFoundError:
-        raise InputError(path, "no such file") from None
-    except (pa.ArrowInvalid, OSError) as error:
-        raise DamagedTableError(path, f"damaged Parquet file ({error})") from error
+    with _opened(path) as file:
+        about = _header(path, file, kind)
+        table = file.read(use_threads=False)
     return {name: _to_numpy(table[name].combine_chunks()) for name in table.column_names}, about
 
 
 def read_about(path: Path, kind: str) -> dict[str, Any]:
     """What was stored about a table, without reading its rows."""
+    with _opened(path) as file:
+        return _header(path, file, kind)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[pq.ParquetFile]:
     try:
-        with pq.ParquetFile(path) as file:
-            return _header(path, file, kind)
-    except pa.ArrowInvalid as error:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            yield file
+    except FileNotFoundError:
+        raise DamagedTableError(path, "no such file") from None
+    except (pa.ArrowInvalid, OSError) as error:
         raise DamagedTableError(path, f"damaged Parquet file ({error})") from error
 
 

@@ -78,4 +78,4 @@ def planned_jobs(output):
     """Jobs by rule, and under `fit:<experiment>` by experiment too."""
     jobs = Counter(re.findall(r"^(?:local)?rule (\w+):$", output, re.M))
     jobs.update(f"fit:{name}" for name in re.findall(r"output: \S*/([\w-]+)/folds/", output))
-    return {name: count for name, count in jobs.items() if name not in ("all", "cohort")}
+    return {name: count for name, count in jobs.items() if name not in ("all", "cohort", "gather")}

@@ -23,6 +23,7 @@ def test_without_a_network_the_run_stops_once_with_advice(tmp_path):
         for word in ("http://127.0.0.1:1/api/access/datafile/", "mirror=DIR", "make demo")
     )
     assert "rule fetch" not in output
+    assert not list(tmp_path.glob(".snakemake/locks/*"))
 
 
 def test_a_misspelt_key_stops_the_run_before_any_job(tmp_path):

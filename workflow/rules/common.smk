@@ -4,7 +4,7 @@ import shlex
 import sys
 
 from psysignal.errors import PsysignalError
-from psysignal.locations import PACKAGE
+from psysignal.locations import GATHERED, PACKAGE
 from psysignal.planning.jobs import Jobs
 from psysignal.planning.registry import DATASETS, ECG_DATASETS
 from psysignal.planning.study import Study
@@ -44,6 +44,14 @@ def job(kind, wildcards):
 
 def inputs(kind):
     return lambda wildcards: job(kind, wildcards).inputs
+
+
+def check_servers():
+    fetches = (job for job in workflow.dag.needrun_jobs() if job.rule.name == "fetch")
+    try:
+        STUDY.check_servers({job.wildcards.dataset for job in fetches})
+    except PsysignalError as error:
+        sys.exit(f"Error: {error}")
 
 
 def identity(kind):

@@ -17,3 +17,22 @@ rule window:
         command=command("window"),
     shell:
         "{params.command} > {log:q} 2>&1"
+
+
+rule gather:
+    """Stand for everyone's windows, so that the DAG does not grow with folds times people."""
+    input:
+        inputs("gather"),
+    output:
+        path("{dataset}/_windows/{windows}", GATHERED),
+    log:
+        path("logs/{dataset}/gather/{windows}.log"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory("gather"),
+        runtime=minutes("gather"),
+    shell:
+        "touch {output:q} 2> {log:q}"

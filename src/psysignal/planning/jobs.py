@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from psysignal.files import file_digest
-from psysignal.locations import PACKAGE, pipeline_root
+from psysignal.locations import GATHERED, PACKAGE, pipeline_root
 from psysignal.planning.experiments import Experiment
 from psysignal.planning.job import Job
 from psysignal.planning.registry import DATASETS, SIGNALS
@@ -45,10 +45,6 @@ class Jobs:
                         f"{name} needs {needed} people in each class, but {dataset} has {smallest}"
                     )
         refuse(problems if datasets else ["no selected experiment runs on any of `datasets`"])
-
-    def reach(self, dataset: str) -> Job:
-        url = next(iter(self.study.dataset(dataset).sources.values())).url
-        return Job("reach", places={"url": None if self.study.config["mirror"] else url}, uses=None)
 
     def fetch(self, dataset: str, source: str) -> Job:
         factory = self.study.factory(dataset)
@@ -110,6 +106,10 @@ class Jobs:
             mem_mb=500 + 20 * described.megabytes / len(described.people),
         )
 
+    def gather(self, dataset: str, windows: str) -> Job:
+        experiment = self._sharing(dataset, "window_key", windows)
+        return Job("gather", self._windows(dataset, experiment)[1], uses=None)
+
     def split(self, dataset: str, experiment: str) -> Job:
         chosen = self.study.experiment(dataset, experiment)
         people = self.path(dataset, "_people.parquet")
@@ -155,10 +155,10 @@ class Jobs:
             "params": chosen.params,
             "seed": chosen.seed,
         }
-        folder, windows = self._windows(dataset, chosen)
+        folder = self.path(dataset, "_windows", chosen.window_key)
         return Job(
             stage,
-            [split, *windows, *inputs],
+            [split, f"{folder}/{GATHERED}", *inputs],
             settings,
             {"split": split, "windows": folder},
             uses=(model.path,),

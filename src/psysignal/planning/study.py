@@ -86,5 +86,13 @@ class Study:
         asked = [name for name in DATASETS if name in targets]
         return asked or [name for name in self.config["datasets"] if self.experiments(name)]
 
+    def check_servers(self, datasets: set[str]) -> None:
+        """Find out once, not once a file, that a download cannot work."""
+        for name in [] if self.config["mirror"] else sorted(datasets):
+            if url := next(iter(self.dataset(name).sources.values())).url:
+                from psysignal.datasets.download import check_reachable
+
+                check_reachable(url)
+
     def path(self, *parts: str | int) -> str:
         return str(self.results.joinpath(*map(str, parts)))

@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 from psysignal.errors import PsysignalError
+from psysignal.locations import GATHERED
 
 
 def main(stage: str, arguments: str) -> int:
@@ -43,7 +44,8 @@ def _set_aside_if_damaged(error: Exception) -> None:
         path = Path(error.path)
         if path.exists():
             path.replace(path.with_name(f"{path.name}.damaged"))
-        print("It has been set aside. Run the same command again to remake it.", file=sys.stderr)
+        path.with_name(GATHERED).unlink(missing_ok=True)
+        print("Run the same command again to remake it.", file=sys.stderr)
 
 
 if __name__ == "__main__":
