@@ -1,4 +1,4 @@
-"""psysignal: fetch -> read and clean -> window -> split -> fit each fold -> score -> report."""
+# psysignal: fetch -> read and clean -> window -> split -> fit each fold -> score -> report.
 
 from pathlib import Path
 

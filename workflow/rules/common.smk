@@ -1,4 +1,4 @@
-"""Glue between the rules and psysignal.planning, which decides everything about a job."""
+# Glue between the rules and psysignal.planning, which decides everything about a job.
 
 import shlex
 import sys
