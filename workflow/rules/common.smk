@@ -1,5 +1,6 @@
 # Glue between the rules and psysignal.planning, which decides everything about a job.
 
+import gc
 import shlex
 import sys
 
@@ -12,6 +13,8 @@ from psysignal.planning.study import Study
 ENVIRONMENT = str(Path(workflow.basedir, "envs", "environment.yaml"))
 PACKAGE_FOLDER = str(PACKAGE.parent)
 
+# A large DAG is millions of live objects, which the collector would search again and again.
+gc.set_threshold(50_000)
 # A user's model may be a module in the working folder, where jobs find it too.
 sys.path.append(str(Path.cwd()))
 try:

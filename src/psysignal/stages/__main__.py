@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import logging
 import resource
@@ -49,4 +50,9 @@ def _set_aside_if_damaged(error: Exception) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # Searching the libraries' objects for garbage, as they load and again at exit, would take a
+    # large part of a short job.
+    gc.set_threshold(50_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
