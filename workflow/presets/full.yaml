@@ -44,6 +44,11 @@ experiments:
     protocols: [person_kfold, window_kfold]
   eegnet: {<<: *other_network, model: eegnet, params: {}}
 
+  # eeg_best taken apart, and with one person left out at a time.
+  eeg_tangent: {signal: eeg, model: eeg_best, params: {members: [tangent]}}
+  eeg_spectrum: {signal: eeg, model: eeg_best, params: {members: [spectrum]}}
+  eeg_best_one_out: {signal: eeg, model: eeg_best, protocols: [leave_one_person_out]}
+
   # Buza et al. 2023: their other classifiers, and the sweeps that they left for future work.
   conv_knn_euclidean: &other_distance
     signal: rr
@@ -65,3 +70,14 @@ experiments:
     window: {length: 25, step: 50, train_step: 100}
     model: fcn
     vary: {seed: [0, 1, 2]}
+
+  # hrv_best taken apart, and on longer windows.
+  hrv_features: &hrv_variant
+    signal: rr
+    cleaning: {backwards: {}, trim: {}, gaps: {}, wavelet: {}}
+    window: {length: 64, step: 32}
+    model: hrv_best
+    params: {members: [features]}
+    protocols: [leave_one_person_out]
+  hrv_kernels: {<<: *hrv_variant, params: {members: [kernels]}}
+  hrv_long_windows: {<<: *hrv_variant, params: {}, window: {length: 256, step: 64}}
