@@ -38,11 +38,16 @@ def with_faiss(points: np.ndarray, queries: np.ndarray, threads: int) -> np.ndar
     return index.search((unit(queries) - centre).astype(np.float32), K)[1]
 
 
-def with_scikit_learn(points: np.ndarray, queries: np.ndarray, threads: int) -> np.ndarray:
+def with_scikit_learn(points: np.ndarray, queries: np.ndarray, threads: int | None) -> np.ndarray:
     search = NearestNeighbors(n_neighbors=K, metric="cosine", n_jobs=threads).fit(
         points.astype(float)
     )
     return search.kneighbors(queries.astype(float), return_distance=False)
+
+
+def with_its_defaults(points: np.ndarray, queries: np.ndarray, threads: int) -> np.ndarray:
+    """Without `n_jobs`, scikit-learn leaves the threads to BLAS."""
+    return with_scikit_learn(points, queries, None)
 
 
 def with_ours(points: np.ndarray, queries: np.ndarray, threads: int) -> np.ndarray:
@@ -61,7 +66,8 @@ def main() -> None:
     threadpool_limits(options.threads)
     files = sorted((options.mirror / "hrv_acc").rglob("*_[0-9]*.csv"))
     people = [cut(read_rr(path), 25, 1, 5) for path in files]
-    searches = {"ours": with_ours, "faiss": with_faiss, "scikit-learn": with_scikit_learn}
+    peers = {"scikit-learn": with_its_defaults, "with n_jobs": with_scikit_learn}
+    searches = {"ours": with_ours, "faiss": with_faiss, **peers}
     for search in searches.values():  # compile and start threads
         search(people[0].values, people[1].values[:100], options.threads)
 
@@ -96,9 +102,10 @@ def main() -> None:
             target, mirror = "results/hrv_acc/conv_knn_raw/metrics.csv", options.mirror.resolve()
             dag = snakemake(Path(folder), options.threads, target, "--config", f"mirror={mirror}")
         # A plain script spends its time in these searches; its reading and start-up are left out.
-        plain = seconds["scikit-learn"] * sum(map(len, people)) / n_queries
         how = "measured" if options.every == 1 else "scaled up by the number of queries"
-        print(f"workflow {dag:.0f} s; scikit-learn {plain:.0f} s ({how}); {plain / dag:.1f} x")
+        for name in peers:
+            plain = seconds[name] * sum(map(len, people)) / n_queries
+            print(f"workflow {dag:.0f} s; {name} {plain:.0f} s ({how}); {plain / dag:.1f} x")
 
 
 if __name__ == "__main__":
