@@ -1,6 +1,6 @@
 """Time and memory of each stage on simulated cohorts of the usual size and of ten times that.
 
-python benchmarks/scale.py rr|eeg [--factors 1 10] [--cores 2]
+python benchmarks/scale.py rr|eeg [--factors 1 10] [--cores 2] [--step 25]
 """
 
 from __future__ import annotations
@@ -26,15 +26,19 @@ def main() -> None:
     parser.add_argument("signal", choices=COHORTS)
     parser.add_argument("--factors", type=int, nargs="+", default=[1, 10])
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--step", type=int, default=25, help="score every n-th RR segment")
     options = parser.parse_args()
     dataset, (experiment, size) = f"simulated_{options.signal}", COHORTS[options.signal]
+    changes: dict[str, object] = {"protocols": ["person_kfold"]}
+    if options.signal == "rr":
+        changes["window"] = {"step": options.step}
     for factor in options.factors:
         config = {
             "datasets": [dataset],
             "dataset_options": {dataset: size | {"people": size["people"] * factor}},
             "frame_seconds": {"default": 25},
             "select": experiment,
-            "experiments": {experiment: {"protocols": ["person_kfold"]}},
+            "experiments": {experiment: changes},
         }
         with tempfile.TemporaryDirectory() as name:
             Path(name, "scale.json").write_text(json.dumps(config))
