@@ -41,11 +41,14 @@ class Report(ClassifierReport):
     def _row(self, result: Result) -> dict[str, Any]:
         _, cell = paper_cell(result.model, result.params)
         row = {"experiment": result.name, "setting": cell.rpartition(" ")[2]}
+        folds = result.summary["folds"]
+        # A fold of one class, as of one person, has an accuracy and nothing else.
+        one_class = any(fold["positives"] in (0, fold["windows"]) for fold in folds)
         for metric, title in _METRICS.items():
-            values = np.array([fold[metric] for fold in result.summary["folds"]], float)
+            values = np.array([fold[metric] for fold in folds], float)
             row[title] = (
                 "–"
-                if np.isnan(values).any()
+                if np.isnan(values).any() or (one_class and metric != "accuracy")
                 else f"{100 * values.mean():.2f} ± {100 * values.std():.2f}"
             )
         row["collapsed"] = result.collapsed

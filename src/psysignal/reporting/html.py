@@ -78,6 +78,8 @@ def interval(values: Any, digits: int = 3, scale: float = 1) -> str:
 
 
 def p_value(value: float) -> str:
+    if value < 0.0001:
+        return "below 0.0001"
     return f"{value:.4f}" if value < 0.01 else f"{value:.2f}"
 
 
