@@ -68,7 +68,7 @@ MODELS = {
         for name in ARCHITECTURES
     },
     "eegnet": Model("psysignal.eeg.eegnet.EEGNet", "eeg", network=True),
-    "eeg_best": Model("psysignal.eeg.best.EEGBest", "eeg", minutes=5),
+    "eeg_best": Model("psysignal.eeg.best.EEGBest", "eeg", memory=1.5, minutes=5),
     "haar_cnn": Model("psysignal.ecg.haar_cnn.HaarCNN", "ecg", network=True),
     "fuzzy_wavelet": Model("psysignal.ecg.fuzzy_wavelet.FuzzyWavelet", "ecg"),
     "unet": Model("psysignal.ecg.unet.UNet", "ecg", network=True, minutes=60),
