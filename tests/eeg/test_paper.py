@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from psysignal.eeg.architectures import build_paper_network
 from psysignal.eeg.normalisation import FrameNormaliser
 from psysignal.eeg.paper_networks import PaperNetwork
 from psysignal.networks.training import load_keras
@@ -51,6 +52,13 @@ def test_layers_and_schedule_match_the_tables(name, activation, penalty):
     hidden = [layer for layer in network.layers[:-1] if layer.weights]
     expected = penalty * sum((layer.get_weights()[0] ** 2).sum() for layer in hidden)
     assert float(sum(network.losses)) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_network_that_trains_has_the_weights_of_the_one_that_scores(name):
+    load_keras(1)
+    plain, pooled = (build_paper_network(name, (100, 19), "relu", 0, 5, on) for on in (False, True))
+    assert [one.shape for one in pooled.weights] == [one.shape for one in plain.weights]
 
 
 def test_normalisations(rng):

@@ -12,7 +12,8 @@ import numpy as np
 from psysignal.ecg import cycles
 from psysignal.ecg.beats import Marks, no_beats, runs
 from psysignal.ecg.delineator import Delineator
-from psysignal.networks.training import load_keras, shuffled_batches, train
+from psysignal.networks.keras_setup import standard_keras
+from psysignal.networks.training import shuffled_batches, train
 
 _SHORTEST_WAVE = 4  # samples
 
@@ -54,7 +55,10 @@ class HaarCNN(Delineator):
         self._require_count("epochs", "batch_size")
 
     def _fit(self, X: np.ndarray, y: Sequence[Marks], records: np.ndarray) -> None:
-        keras = load_keras(self.n_jobs, self.random_state)
+        with standard_keras(self.n_jobs, self.random_state) as keras:
+            self._train(keras, X, y, records)
+
+    def _train(self, keras: Any, X: np.ndarray, y: Sequence[Marks], records: np.ndarray) -> None:
         averaged, bounds = cycles.training_cycles(X, y, self.sampling_rate_hz)
         images = cycles.haar_images(averaged)
         self.scale_ = images.std(axis=(0, 1))
@@ -74,15 +78,16 @@ class HaarCNN(Delineator):
 
     @cached_property
     def _network(self) -> Any:
-        load_keras(self.n_jobs)
-        network = build_haar_cnn()
-        network.set_weights(self.weights_)
+        with standard_keras(self.n_jobs):
+            network = build_haar_cnn()
+            network.set_weights(self.weights_)
         return network
 
     def _outputs(self, averaged: np.ndarray) -> np.ndarray:
         images = cycles.haar_images(averaged) / self.scale_
         batches = np.array_split(images, 1 + len(images) // 1024)
-        return np.concatenate([self._network.predict_on_batch(batch) for batch in batches])
+        with standard_keras(self.n_jobs):
+            return np.concatenate([self._network.predict_on_batch(batch) for batch in batches])
 
     def delineate(self, lead: np.ndarray, sampling_rate_hz: float) -> np.ndarray:
         peaks, averaged = cycles.averaged_cycles(lead, sampling_rate_hz)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from psysignal.ecg.delineator import Delineator
+from psysignal.ecg.unet import UNet
 from psysignal.errors import InputError
 from psysignal.readers.ecg import read_ecg
 from psysignal.readers.kinds import identify
@@ -28,7 +29,8 @@ def pretrained() -> Delineator:
     >>> pretrained().delineate(lead, 360).shape, len(marks) // 3
     ((9, 7), 9)
     """
-    model: Delineator = load_model(WEIGHTS).estimator
+    model = load_model(WEIGHTS).estimator
+    assert isinstance(model, UNet)  # imported by name, so that editing it reruns the jobs
     return model
 
 

@@ -15,7 +15,8 @@ from psysignal.ecg.beats import Marks, no_beats, runs
 from psysignal.ecg.conditioning import RATE_HZ, condition, normalise
 from psysignal.ecg.decoding import decode, drop_flat_p_waves
 from psysignal.ecg.delineator import Delineator
-from psysignal.networks.training import load_keras, train
+from psysignal.networks.keras_setup import standard_keras
+from psysignal.networks.training import train
 from psysignal.resampling import rate_ratio
 
 _WIDTHS = (16, 24, 40, 56, 64)
@@ -66,7 +67,10 @@ class UNet(Delineator):
         self._require_count("epochs", "batch_size")
 
     def _fit(self, X: np.ndarray, y: Sequence[Marks], records: np.ndarray) -> None:
-        keras = load_keras(self.n_jobs, self.random_state)
+        with standard_keras(self.n_jobs, self.random_state) as keras:
+            self._train(keras, X, y, records)
+
+    def _train(self, keras: Any, X: np.ndarray, y: Sequence[Marks], records: np.ndarray) -> None:
         augmenter = Augmenter(X, y, records, self.sampling_rate_hz, self.noise_share)
         n_batches = math.ceil(len(X) / self.batch_size)
 
@@ -95,13 +99,13 @@ class UNet(Delineator):
 
     @cached_property
     def _logits(self) -> Any:
-        load_keras(self.n_jobs)
-        import tensorflow as tf
+        with standard_keras(self.n_jobs):
+            import tensorflow as tf
 
-        network = build_unet()
-        network.set_weights(self.weights_)
-        any_length = [tf.TensorSpec((2, None, 1))]
-        return tf.function(lambda x: network(x), input_signature=any_length, autograph=False)
+            network = build_unet()
+            network.set_weights(self.weights_)
+            traced = tf.function(lambda x: network(x), autograph=False)
+            return traced.get_concrete_function(tf.TensorSpec((2, None, 1)))
 
     def delineate(self, lead: np.ndarray, sampling_rate_hz: float) -> np.ndarray:
         """Works through a long lead in overlapping pieces, so time is linear and memory flat."""
@@ -136,7 +140,7 @@ class UNet(Delineator):
         from scipy.special import softmax
 
         padded = np.pad(values, (0, -len(values) % _STRIDE), mode="edge")[:, None]
-        logits = self._logits(np.stack([padded, -padded])).numpy()
+        logits = self._logits(np.stack([padded, -padded]).astype(np.float32)).numpy()
         return np.asarray(softmax(logits[:, : len(values)], axis=-1).mean(axis=0))
 
 

@@ -39,12 +39,18 @@ ARCHITECTURES = {
 
 
 def build_paper_network(
-    name: str, frame_shape: tuple[int, ...], activation: str, l2_penalty: float, subsequences: int
+    name: str,
+    frame_shape: tuple[int, ...],
+    activation: str,
+    l2_penalty: float,
+    subsequences: int,
+    pooled: bool = False,
 ) -> Any:
     """One of `ARCHITECTURES` for frames of samples x channels.
 
     The paper does not say how Flatten feeds the LSTM. Here a CNN-LSTM cuts the frame into
     `subsequences`, convolves each with the same weights, and gives the LSTM one step for each.
+    With `pooled` the network has the same weights, trains faster on one thread, and cannot score.
     """
     import keras
     from keras import layers
@@ -52,6 +58,9 @@ def build_paper_network(
     from psysignal.networks.fused import FusedLSTM
 
     table = ARCHITECTURES[name].layers
+    if pooled and _POOL[0] in table:
+        end = table.index(_POOL[0]) + 1
+        table = (*table[: end - 3], ("pooled", 0), *table[end:])
     kinds = [kind for kind, _ in table]
     hybrid = "conv" in kinds and "lstm" in kinds
     penalty = {"kernel_regularizer": keras.regularizers.L2(l2_penalty) if l2_penalty else None}
@@ -64,6 +73,10 @@ def build_paper_network(
     for index, (kind, size) in enumerate(table):
         if kind == "conv":
             x = layers.Conv1D(size, 3, activation=activation, **penalty)(x)
+        elif kind == "pooled":
+            from psysignal.networks.pooled_convolution import PooledConv1D
+
+            x = PooledConv1D(activation=activation, **penalty)(x)
         elif kind == "dropout":
             x = layers.Dropout(size)(x)
         elif kind == "pool":

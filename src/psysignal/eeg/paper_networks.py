@@ -34,9 +34,17 @@ class PaperNetwork(NetworkClassifier):
         self._require_count("subsequences")
 
     def build(self, window_shape: tuple[int, ...]) -> Any:
+        return self._network(window_shape, pooled=False)
+
+    def _build_to_train(self, window_shape: tuple[int, ...]) -> Any:
+        from psysignal.networks.fused import has_gpu
+
+        return self._network(window_shape, pooled=self.n_jobs == 1 and not has_gpu())
+
+    def _network(self, window_shape: tuple[int, ...], pooled: bool) -> Any:
         steps = self.subsequences or max(1, round(window_shape[0] / self.sampling_rate_hz))
         return build_paper_network(
-            self.architecture, window_shape, self.activation, self.l2_penalty, steps
+            self.architecture, window_shape, self.activation, self.l2_penalty, steps, pooled
         )
 
     def schedule(self) -> tuple[int, int, float]:

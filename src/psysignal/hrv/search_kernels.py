@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
+
+from psysignal.compiled import compiler
 
 EUCLIDEAN, MANHATTAN, DTW = range(3)
 TILE = 64  # points that are scanned together, one for each bit of a mask
@@ -17,10 +19,10 @@ PASS = 8  # coordinates between two chances to abandon a tile
 BLOCK = 48  # queries that share a tile while it is in the cache
 _ROOM = 512  # candidates of a query that may wait for their float64 distance
 
-_exact: Any = njit(cache=True, nogil=True)
-_ordered: Any = njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})  # min and max in one step
+_exact = compiler()
+_ordered = compiler(fastmath={"nnan", "nsz"})  # min and max in one step
 # Filters may round as they like: `_limit` leaves room for it.
-_filter: Any = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz", "nnan"})
+_filter = compiler(fastmath={"reassoc", "contract", "nsz", "nnan"})
 
 
 @_exact

@@ -3,34 +3,47 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from psysignal.estimator import Classifier
-from psysignal.networks.training import load_keras, shuffled_batches, train
+from psysignal.networks.keras_setup import standard_keras
+from psysignal.networks.training import shuffled_batches, train
+
+OPTIMIZERS = ("adam", "sgd")
 
 
 @dataclass(eq=False, kw_only=True)
 class NetworkClassifier(Classifier):
     """Subclasses give the layers and the schedule. Fitted state is plain arrays.
 
-    Test windows never reach `fit`, so `history_` holds training figures only.
+    Test windows never reach `fit`, so `history_` holds training figures only. The `optimizer`
+    `sgd` is plain: no momentum.
     """
 
     epochs: int | None = None
     batch_size: int | None = None
     learning_rate: float | None = None
+    optimizer: str = "adam"
     random_state: int = 0
     n_jobs: int | None = None
     checkpoint: str | None = None
 
     def check_params(self) -> None:
         self._require_count("epochs", "batch_size")
+        self._require_choice("optimizer", OPTIMIZERS)
+        if (rate := self.learning_rate) is not None and not (isinstance(rate, Real) and rate > 0):
+            raise ValueError(f"learning_rate must be a number above 0, not {rate!r}")
 
     def build(self, window_shape: tuple[int, ...]) -> Any:
         """The untrained Keras model, with one sigmoid output."""
         raise NotImplementedError
+
+    def _build_to_train(self, window_shape: tuple[int, ...]) -> Any:
+        """A subclass may have a faster form with the same weights."""
+        return self.build(window_shape)
 
     def schedule(self) -> tuple[int, int, float]:
         """Epochs, batch size and learning rate where the parameters do not give them."""
@@ -40,31 +53,34 @@ class NetworkClassifier(Classifier):
         return X.astype(np.float32, copy=False)
 
     def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
-        load_keras(self.n_jobs, self.random_state)
-        from psysignal.networks.fused import FusedAdam
+        with standard_keras(self.n_jobs, self.random_state) as keras:
+            from psysignal.networks.fused import FusedAdam
 
-        epochs, batch_size, learning_rate = self.schedule()
-        inputs = self._inputs(X, fitting=True)
-        network = self.build(self.window_shape_)
-        network.compile(
-            FusedAdam(self.learning_rate or learning_rate),
-            "binary_crossentropy",
-            metrics=["accuracy"],
-            jit_compile=False,
-        )
-        self.history_ = train(
-            network,
-            shuffled_batches(self.batch_size or batch_size, inputs, y.astype(np.float32)[:, None]),
-            epochs=self.epochs or epochs,
-            seed=self.random_state,
-            checkpoint=self.checkpoint,
-        )
-        self.weights_ = network.get_weights()
+            epochs, batch_size, learning_rate = self.schedule()
+            inputs = self._inputs(X, fitting=True)
+            network = self._build_to_train(self.window_shape_)
+            optimizer = FusedAdam if self.optimizer == "adam" else keras.optimizers.SGD
+            network.compile(
+                optimizer(self.learning_rate or learning_rate),
+                "binary_crossentropy",
+                metrics=["accuracy"],
+                jit_compile=False,
+            )
+            self.history_ = train(
+                network,
+                shuffled_batches(
+                    self.batch_size or batch_size, inputs, y.astype(np.float32)[:, None]
+                ),
+                epochs=self.epochs or epochs,
+                seed=self.random_state,
+                checkpoint=self.checkpoint,
+            )
+            self.weights_ = network.get_weights()
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        load_keras(self.n_jobs)
-        network = self.build(self.window_shape_)
-        network.set_weights(self.weights_)
-        network.jit_compile = False
-        batch_size = max(16, 2**18 // int(np.prod(self.window_shape_)))
-        return np.asarray(network.predict(self._inputs(X, False), batch_size, verbose=0)[:, 0])
+        with standard_keras(self.n_jobs):
+            network = self.build(self.window_shape_)
+            network.set_weights(self.weights_)
+            network.jit_compile = False
+            batch_size = max(16, 2**18 // int(np.prod(self.window_shape_)))
+            return np.asarray(network.predict(self._inputs(X, False), batch_size, verbose=0)[:, 0])

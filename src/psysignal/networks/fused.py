@@ -11,7 +11,7 @@ import keras
 import tensorflow as tf
 
 
-def _has_gpu() -> bool:
+def has_gpu() -> bool:
     return bool(tf.config.list_physical_devices("GPU"))
 
 
@@ -26,7 +26,7 @@ class FusedLSTM(keras.layers.LSTM):
     def inner_loop(
         self, sequences: Any, initial_state: Any, mask: Any, training: bool = False
     ) -> Any:
-        if _has_gpu():
+        if has_gpu():
             return super().inner_loop(sequences, initial_state, mask, training)
         no_peephole = tf.zeros(self.units)
         # BlockLSTMV2 has Keras's gate order, but its registered gradient assumes this op's.
@@ -50,7 +50,7 @@ class FusedAdam(keras.optimizers.Adam):
     """Adam that passes over each weight once; the papers' dense layers hold millions."""
 
     def update_step(self, gradient: Any, variable: Any, learning_rate: Any) -> None:
-        if _has_gpu():
+        if has_gpu():
             super().update_step(gradient, variable, learning_rate)
             return
         index = self._get_variable_index(variable)

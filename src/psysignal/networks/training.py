@@ -3,59 +3,20 @@
 from __future__ import annotations
 
 import logging
-import os
-import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from psysignal.files import atomic_path
+from psysignal.networks.keras_setup import load_keras as load_keras
 
 log = logging.getLogger(__name__)
 
 History = list[dict[str, float]]
 Batches = Callable[[np.random.Generator], Iterable[tuple[np.ndarray, ...]]]
-
-
-def load_keras(threads: int | None = None, seed: int | None = None) -> Any:
-    """Import Keras, limit it to `threads`, and seed it for a new network.
-
-    TensorFlow fixes its thread pools on first use, so the first limit in a process holds.
-    A GPU is used where TensorFlow finds one.
-    """
-    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
-    os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
-    os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")  # off by default on some CPUs, and faster
-    if threads:
-        os.environ.setdefault("TF_NUM_INTRAOP_THREADS", str(threads))
-        os.environ.setdefault("TF_NUM_INTEROP_THREADS", "1")
-    with _without_stderr():
-        import keras
-        import tensorflow as tf
-
-        tf.config.list_physical_devices()
-
-    if seed is not None:
-        keras.utils.set_random_seed(seed)
-    return keras
-
-
-@contextmanager
-def _without_stderr() -> Iterator[None]:
-    """TensorFlow's start-up writes notes and CUDA errors that no setting turns off."""
-    sys.stderr.flush()
-    original = os.dup(2)
-    try:
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-            yield
-    finally:
-        os.dup2(original, 2)
-        os.close(original)
 
 
 def shuffled_batches(batch_size: int, *arrays: np.ndarray) -> Batches:

@@ -1,0 +1,32 @@
+"""A place for caches when neither the install nor the home folder can be written."""
+
+from __future__ import annotations
+
+import os
+import stat
+import tempfile
+from pathlib import Path
+
+
+def spare_cache() -> Path | None:
+    """A temporary folder that lasts between runs. Caches hold code, so it must be ours alone."""
+    try:
+        folder = Path(tempfile.gettempdir(), f"psysignal-cache-{os.getuid()}")
+        folder.mkdir(0o700, exist_ok=True)
+        found = folder.lstat()
+    except OSError:
+        return None
+    private = found.st_uid == os.getuid() and not found.st_mode & 0o077
+    return folder if private and stat.S_ISDIR(found.st_mode) else None
+
+
+def cache_environment() -> dict[str, str]:
+    """What child processes need in their environment to find a cache that they can write."""
+    try:
+        usual = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        usual.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=usual).close()
+    except (OSError, RuntimeError):
+        if spare := spare_cache():
+            return {"XDG_CACHE_HOME": str(spare), "MPLCONFIGDIR": str(spare / "matplotlib")}
+    return {}
