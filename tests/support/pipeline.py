@@ -33,6 +33,17 @@ def psysignal(*arguments, cwd=None):
     )
 
 
+def python(code, *arguments, **environment):
+    """What `code` prints in a process of its own."""
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    more = {name: str(value) for name, value in environment.items()}
+    done = subprocess.run(
+        command, env=os.environ | more, capture_output=True, text=True, timeout=600, check=False
+    )
+    assert done.returncode == 0, done.stderr[-4000:]
+    return done.stdout
+
+
 def copy_checkout(target):
     for name in ("src", "workflow", "profiles", "envs"):
         shutil.copytree(ROOT / name, target / name)
@@ -49,7 +60,7 @@ class Workflow:
 
     def __init__(self, folder, root=ROOT, **config):
         self.folder, self.root, self.config = folder, root, config
-        self.results = folder / "results"
+        self.results, self.environment = folder / "results", {}
 
     def start(self, *arguments, cores=2, **more):
         closed = {
@@ -60,7 +71,7 @@ class Workflow:
         (self.folder / "test.yaml").write_text(yaml.safe_dump(config))
         command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
         command += ["--snakefile", str(self.root / "Snakefile"), "--configfile", "test.yaml"]
-        environment = os.environ | {"PYTHONPATH": str(self.root / "src")}
+        environment = os.environ | {"PYTHONPATH": str(self.root / "src")} | self.environment
         output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | more
         return subprocess.Popen(command, cwd=self.folder, env=environment, **output)
 

@@ -48,7 +48,10 @@ class Source:
 
 @dataclass(frozen=True)
 class Dataset:
-    """`reader` is an import path and `reading` its options; all experiments get `cleaning`."""
+    """`reader` is an import path and `reading` its options; all experiments get `cleaning`.
+
+    `digests` pins the values of files by name, where other values earn a warning and no refusal.
+    """
 
     title: str
     signal: str
@@ -61,6 +64,7 @@ class Dataset:
     simulated: bool = False
     credit: str = ""
     caveats: tuple[str, ...] = ()
+    digests: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # Results must not depend on the order in which a sheet lists its people.

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 import logging
+import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain, count
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import requests
+import urllib3
 from rich.progress import DownloadColumn, Progress
 
+from psysignal import __version__
+from psysignal.datasets.partial_file import PartialFile, Version
 from psysignal.errors import InputError, PsysignalError
-from psysignal.files import atomic_path
 
 log = logging.getLogger(__name__)
 
-ATTEMPTS = 5
+ATTEMPTS = 5  # in a row without progress
 FIRST_WAIT_S = 1.0
 LONGEST_WAIT_S = 60.0
 TIMEOUTS_S = (8.0, 30.0)  # to connect, and between bytes
 MAX_BYTES = 2 * 1024**3
+# Zenodo bars the default agent of requests. A range of a compressed body could not be resumed.
+_HEADERS = {"User-Agent": f"psysignal/{__version__}", "Accept-Encoding": "identity"}
 _PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
+_MOST_STARTS = 20  # from the first byte
+_CUT_OFF = "the body was cut off"
 
 
 class DownloadError(PsysignalError):
@@ -30,6 +38,7 @@ class DownloadError(PsysignalError):
             f"could not download {url}: {cause}. If you have the files, give their folder with "
             "`--config mirror=DIR`. To try psysignal without a network, run `make demo`."
         )
+        self.url, self.cause = url, cause
 
 
 class _TryAgainError(Exception):
@@ -43,10 +52,12 @@ def check_reachable(url: str) -> None:
     parts = urlsplit(url)
     for last in (False, True):
         try:
-            requests.head(f"{parts.scheme}://{parts.netloc}/", timeout=(5, 5))
+            requests.head(f"{parts.scheme}://{parts.netloc}/", headers=_HEADERS, timeout=(5, 5))
         except requests.ReadTimeout:
             return
         except requests.RequestException as error:
+            if error.args and isinstance(error.args[0], urllib3.exceptions.ProtocolError):
+                return  # it is there, and drops lines
             if last:
                 raise DownloadError(url, f"no connection ({type(error).__name__})") from error
             time.sleep(FIRST_WAIT_S)
@@ -54,45 +65,144 @@ def check_reachable(url: str) -> None:
             return
 
 
-def download(url: str, target: Path, verify: Callable[[Path], None] | None = None) -> None:
-    """Fetch `url` to `target`, which appears only once it is whole and `verify` has passed it."""
-    for attempt in range(1, ATTEMPTS + 1):
+def download(
+    url: str,
+    target: Path,
+    verify: Callable[[Path], None] | None = None,
+    partial: Path | None = None,
+) -> None:
+    """Fetch `url` to `target`, which appears only once it is whole and `verify` has passed it.
+
+    Until then the bytes are in `partial`, by default beside it, and a later call goes on from them.
+    """
+    file = PartialFile(partial or target.with_name(f".{target.name}.download"), url)
+    if not (verify or file.version.validator):
+        file.discard()  # nothing could tell whether it has changed since
+    transfer, failures, refusals = _Transfer(url, file, target.name), 0, 0
+    for attempt in count(1):
         try:
-            with atomic_path(target) as temporary:
-                _receive(url, temporary, target.name)
-                if verify:
-                    verify(temporary)
-            return
-        except (_TryAgainError, InputError, requests.RequestException) as error:
-            cause = type(error).__name__ if isinstance(error, requests.RequestException) else error
-            if isinstance(error, requests.exceptions.ChunkedEncodingError):
-                cause = "the body was cut off"
-            # Wrong content twice is no accident of the line.
-            if attempt >= (2 if isinstance(error, InputError) else ATTEMPTS):
-                raise DownloadError(url, f"{cause} (after {attempt} attempts)") from error
-            wait_s = max(FIRST_WAIT_S * 2 ** (attempt - 1), getattr(error, "wait_s", 0))
-            log.warning("%s: %s; trying again in %.0f s", url, cause, wait_s)
-            time.sleep(wait_s)
+            transfer.receive()
+            if verify:
+                verify(file.path)
+            break
+        except InputError as error:
+            cause, wait_s, failures = str(error), 0.0, failures + 1
+            # Pieces may be of two versions. Wrong content twice in one piece is no accident.
+            refusals += not transfer.resumed
+            if transfer.complete:
+                file.discard()
+        except _TryAgainError as error:
+            cause, wait_s = str(error), error.wait_s
+            failures = 1 if transfer.advanced else failures + 1
+        if refusals >= 2 or failures >= ATTEMPTS or transfer.starts >= _MOST_STARTS:
+            if transfer.range_ignored or not file.size:
+                file.discard()
+            kept = f"; the next run goes on from byte {file.size:,}" if file.size else ""
+            raise DownloadError(url, f"{cause} (after {attempt} attempts{kept})")
+        if not transfer.advanced:
+            wait_s = max(wait_s, FIRST_WAIT_S * 2 ** (failures - 1))
+        log.info("%s: %s; trying again in %.0f s", url, cause, wait_s)
+        time.sleep(max(wait_s, FIRST_WAIT_S / 10))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    file.path.replace(target)
+    file.discard()
 
 
-def _receive(url: str, path: Path, name: str) -> None:
-    with requests.get(url, stream=True, timeout=TIMEOUTS_S) as response:
+class _Transfer:
+    """Requests for what `file` still lacks. `advanced`, `resumed` and `complete` are the last's."""
+
+    def __init__(self, url: str, file: PartialFile, name: str) -> None:
+        self.url, self.file, self.name = url, file, name
+        self.advanced = self.resumed = self.complete = self.range_ignored = False
+        self.starts = self._furthest = 0
+
+    def receive(self) -> None:
+        file = self.file
+        self.advanced = self.complete = False
+        had = 0 if file.version.compressed else file.size
+        self.resumed = had > 0
+        try:
+            if not had or had != file.version.size:
+                self._request(had)
+        except requests.RequestException as error:
+            raise _TryAgainError(type(error).__name__) from error
+        except urllib3.exceptions.HTTPError as error:
+            raise _TryAgainError(f"{_CUT_OFF} ({type(error).__name__})") from error
+        finally:
+            self.advanced = file.size > (had if self.resumed else self._furthest)
+            self._furthest = max(self._furthest, file.size)
+        if file.size < (file.version.size or 0):
+            raise _TryAgainError(_CUT_OFF)
+        self.complete = True
+
+    def _request(self, offset: int) -> None:
+        headers = dict(_HEADERS)
+        if offset:
+            headers["Range"] = f"bytes={offset}-"
+            if validator := self.file.version.validator:
+                headers["If-Range"] = validator
+        with requests.get(self.url, headers=headers, stream=True, timeout=TIMEOUTS_S) as response:
+            self._check_status(response, offset)
+            start, version = _position(response)
+            chunks = _chunks(response)
+            head = next(chunks, b"")
+            if start == 0:
+                self.resumed = False
+                if head.lstrip().lower().startswith((b"<!doc", b"<html")):
+                    raise InputError(self.name, "the server sent a web page, not the file")
+                self.range_ignored = offset > 0 and not version.contradicts(self.file.version)
+                self.starts += 1
+                self.file.begin(version)
+            elif start is None or start > offset or version.contradicts(self.file.version):
+                self._start_again("the file has changed on the server")
+            self._write(start or 0, chain([head], chunks))
+
+    def _check_status(self, response: requests.Response, offset: int) -> None:
         status = f"HTTP {response.status_code} {response.reason}"
         if response.status_code in _PASSING_STATUSES:
             asked = response.headers.get("Retry-After", "")
             raise _TryAgainError(
                 status, min(float(asked), LONGEST_WAIT_S) if asked.isdigit() else 0
             )
-        if response.status_code != requests.codes.ok:
-            raise DownloadError(url, status)
-        length = response.headers.get("Content-Length", "")
+        if response.status_code in (200, 206):
+            return
+        if offset and response.status_code in (400, 412, 416, 501):  # the range is refused
+            self._start_again(status)
+        raise DownloadError(self.url, status)
+
+    def _start_again(self, cause: str) -> None:
+        self.file.discard()
+        raise _TryAgainError(cause)
+
+    def _write(self, start: int, chunks: Iterator[bytes]) -> None:
         columns = (*Progress.get_default_columns(), DownloadColumn())
-        with path.open("wb") as stream, Progress(*columns) as progress:
-            task = progress.add_task(name, total=int(length) if length.isdigit() else None)
-            for chunk in response.iter_content(2**16):
-                if stream.tell() == 0 and chunk.lstrip().lower().startswith((b"<!doc", b"<html")):
-                    raise InputError(name, "the server sent a web page, not the file")
+        with self.file.path.open("r+b") as stream, Progress(*columns) as progress:
+            stream.seek(start)
+            task = progress.add_task(self.name, total=self.file.version.size, completed=start)
+            for chunk in chunks:
                 stream.write(chunk)
+                stream.flush()  # a killed run keeps it too
                 progress.advance(task, len(chunk))
                 if stream.tell() > MAX_BYTES:
-                    raise DownloadError(url, "the file is far larger than expected")
+                    self.file.discard()
+                    raise DownloadError(self.url, "the file is far larger than expected")
+
+
+def _chunks(response: requests.Response) -> Iterator[bytes]:
+    """Whatever has arrived. `iter_content` would lose a last short chunk with the line."""
+    while chunk := response.raw.read1(2**16, decode_content=True):
+        yield chunk
+
+
+def _position(response: requests.Response) -> tuple[int | None, Version]:
+    """Where in which version of the file the body starts; None if that cannot be known."""
+    headers = response.headers
+    start: int | None = 0
+    size = headers.get("Content-Length", "")
+    if response.status_code == requests.codes.partial_content:
+        found = re.fullmatch(r"bytes (\d+)-\d+/(\d+|\*)", headers.get("Content-Range", "").strip())
+        start, size = (int(found[1]), found[2]) if found else (None, "")
+    if compressed := headers.get("Content-Encoding", "identity") != "identity":
+        start, size = (None if start else start), ""
+    named = (headers.get("ETag", ""), headers.get("Last-Modified", ""))
+    return start, Version(*named, int(size) if size.isdigit() else None, compressed)

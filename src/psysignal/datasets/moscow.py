@@ -7,10 +7,12 @@ from functools import partial
 from pathlib import Path
 
 from psysignal.datasets.base import PINS, Dataset, Person, Source, read_pins
+from psysignal.datasets.pinned import unlike_pins
 
 log = logging.getLogger(__name__)
 
 _LABELS = {"norm": 0, "sch": 1}
+_MD5 = {"norm": "abb4e3e6d50afefd88c1fc50a7179af9", "sch": "904096f72c639b14ba3d5e8d8e0bc6b8"}
 _CHANNELS = "F7 F3 F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2"
 
 
@@ -26,6 +28,7 @@ def describe(address: str = "http://brain.bio.msu.ru") -> Dataset:
             tuple(digests),
             f"{address}/eeg_data/schizophrenia/{folder}.zip",
             archive=f"{folder}.zip",
+            archive_md5=_MD5[folder],
             folder=folder,
             verify=partial(_verify, digests),
         )
@@ -39,6 +42,7 @@ def describe(address: str = "http://brain.bio.msu.ru") -> Dataset:
         megabytes=42,
         credit="Borisov, Kaplan, Gorbachevskaya and Kozlova 2005, doi:10.1007/s10747-005-0042-z.",
         caveats=("All participants are adolescents, and each recording lasts one minute.",),
+        digests={pin["file"]: pin["sha256_values"] for pin in pins},
     )
 
 
@@ -46,7 +50,7 @@ def _verify(digests: dict[str, str], folder: Path) -> None:
     from psysignal.readers.eea import read_eea
     from psysignal.store import content_digest
 
-    for file, digest in digests.items():
-        # The pins come from one unofficial copy, so a difference may be ours.
-        if content_digest(read_eea(folder / file)) != digest:
-            log.warning("%s differs from the copy that the documented figures come from", file)
+    # The pins come from one unofficial copy, so a difference may be ours.
+    found = {file: content_digest(read_eea(folder / file)) for file in digests}
+    if warning := unlike_pins(digests, found):
+        log.warning(warning)

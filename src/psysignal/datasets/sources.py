@@ -30,7 +30,8 @@ def obtain(source: Source, target: Path, mirror: Path | None = None) -> None:
             from psysignal.datasets.download import download
 
             file = folder / (source.archive or source.members[0])
-            download(source.url, file, lambda received: _take(source, received, folder))
+            partial = target.with_name(f".{target.name}.download")
+            download(source.url, file, lambda received: _take(source, received, folder), partial)
             if source.archive:
                 file.unlink()
 
@@ -44,7 +45,7 @@ def _take(source: Source, file: Path, folder: Path) -> None:
     if source.archive_md5:
         if file_digest(file, "md5") == source.archive_md5:
             return
-        log.warning("%s has another MD5 than the pinned one; checking its values", source.archive)
+        log.info("%s has another MD5 than the pinned one; checking its values", source.archive)
     if source.verify:
         source.verify(folder)
 
