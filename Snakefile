@@ -21,11 +21,15 @@ include: "workflow/rules/report.smk"
 
 
 onstart:
-    check_servers()
-    # The limit on job starts protects a cluster. Locally its timers, one for each job started,
-    # keep waking the scheduler until it takes a whole core, and no option turns it off.
-    if workflow.local_exec:
-        workflow.scheduler.job_rate_limiter = None
+    HOOKS.start()
+
+
+onsuccess:
+    HOOKS.finish()
+
+
+onerror:
+    HOOKS.fail()
 
 
 rule all:

@@ -66,10 +66,10 @@ experiments:
   random_forest: {<<: *classical, model: random_forest}
   extra_trees: {<<: *classical, model: extra_trees}
   bagging: {<<: *classical, model: bagging}
-  cnn_lstm_2:
+  cnn_lstm_2: # at the rate of a co-author's code; under Adam at Table 9's 0.01 it does not learn
     <<: *classical
     model: cnn_lstm_2
-    params: {activation: relu, normalisation: zscore, l2_penalty: 0.01}
+    params: {activation: relu, normalisation: zscore, l2_penalty: 0.01, learning_rate: 0.001}
 
   # EEG: our best model.
   eeg_best:

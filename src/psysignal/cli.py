@@ -76,7 +76,9 @@ def run(
     experiments: Annotated[
         str | None, Option(metavar="A,B", help="By default, those that suit the signal.")
     ] = None,
-    cores: Annotated[int | None, Option("--cores", "-c", min=1, help="By default, all.")] = None,
+    cores: Annotated[
+        int | None, Option("--cores", "-c", min=1, help="By default all, or as the profile says.")
+    ] = None,
     positive: Annotated[
         list[str] | None, Option(metavar="WORD", help="The patients' label.")
     ] = None,

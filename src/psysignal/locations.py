@@ -7,6 +7,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 # Says that its folder holds everyone's windows.
 GATHERED = "everyone.done"
+# The variable that tells fetch jobs, as JSON, which servers did not answer and why.
+UNREACHABLE = "PSYSIGNAL_UNREACHABLE"
 
 
 def pipeline_root() -> Path:

@@ -46,6 +46,8 @@ def study(*updates):
         ("experiments: {conv_knn_raw: {params: {metrik: x}}}", "did you mean 'metric'"),
         ("experiments: {conv_knn_raw: {params: {metric: cosin}}}", "did you mean 'cosine'"),
         ("experiments: {conv_knn_raw: {params: {k: 0}}}", "k must be"),
+        ("experiments: {cnn_lstm_2: {params: {optimizer: adma}}}", "did you mean 'adam'"),
+        ("experiments: {cnn_lstm_2: {params: {learning_rate: 0}}}", "above 0"),
         ("experiments: {../up: {signal: rr, model: conv_knn}}", "does not match"),
     ],
 )
@@ -75,6 +77,16 @@ def test_the_full_preset_has_every_published_cell_under_all_three_protocols():
     assert wanted <= cells
     assert all(("leaky" in name) == one.protocol.startswith("window") for name, one in full.items())
     assert all(full[name] == one for name, one in study().experiments("warsaw").items())
+
+
+def test_only_the_named_variants_train_at_table_9s_rate():
+    full = study((ROOT / "workflow/presets/full.yaml").read_text()).experiments("moscow")
+    networks = {name: one.params for name, one in full.items() if "architecture" in one.params}
+    assert all(
+        (one["learning_rate"] == 0.01) == ("table9" in name) for name, one in networks.items()
+    )
+    variants = {(p["architecture"], p["optimizer"]) for n, p in networks.items() if "table9" in n}
+    assert len(variants) == 7 * 2
 
 
 def test_ecg_datasets_are_listed_as_such():

@@ -2,10 +2,13 @@
 
 import csv
 import hashlib
+import io
 import json
+import re
+import zipfile
 
 import numpy as np
-from support.pipeline import Workflow, read_csv
+from support.pipeline import Workflow, metric, read_csv
 from support.server import Reply
 
 from psysignal.channels import TEN_TWENTY
@@ -89,3 +92,39 @@ def test_warsaw_rules_on_simulated_files_of_the_real_size(tmp_path, server):
             "True",
         ]
     assert json.loads((workflow.results / "report/warsaw.json").read_text())["simulated"]
+
+
+def test_hrv_acc_is_scored_over_a_bad_line_while_other_servers_fail(tmp_path, server, mirror):
+    """Moscow's server is down, and LUDB's has no such file."""
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in (mirror / "hrv_acc").rglob("*.csv"):
+            archive.write(path, f"HRV_anonymized_data/{path.name}")
+    body = stream.getvalue()
+    path = "/records/8171266/files/HRV_anonymized_data.zip?download=1"
+    server.routes[path] = [Reply(body, ranges=True, most=len(body) // 10 + 1)]
+    workflow = Workflow(
+        tmp_path,
+        datasets=["hrv_acc", "moscow", "ludb"],
+        dataset_options={name: {"address": server.address} for name in ("hrv_acc", "ludb")},
+        select=["heart_rate", "eeg_best", "neurokit"],
+        experiments={"heart_rate": {"protocols": ["person_kfold"]}},
+    )
+    output = workflow.run("--config", "statistics={resamples: 500}", "folds=2", fails=True)
+    assert (server.hits[path], server.bytes_sent) == (10, len(body))
+    assert metric(workflow.results / "hrv_acc/heart_rate", "auc") > 0.65
+    page = (workflow.results / "report/index.html").read_text(encoding="utf-8")
+    assert "hrv_acc.html" in page
+    for text in (output[-2000:], page):
+        assert re.search(
+            r"moscow is missing: .*no connection.*norm.zip, sch.zip .*mirror=DIR", text
+        )
+        assert re.search(r"ludb is missing: .*HTTP 404.* DIR/ludb/", text)
+
+
+def test_a_moscow_mirror_with_other_values_shows_on_the_terminal(tmp_path):
+    for pin in read_pins(PINS / "moscow.tsv"):
+        if pin["folder"] == "norm":
+            (folder := tmp_path / "mirror/moscow/norm").mkdir(parents=True, exist_ok=True)
+            (folder / pin["file"]).write_text("1.5\n-2.5\n3.5\n4.5\n" * (16 * 7680 // 4))
+    output = Workflow(tmp_path, mirror="mirror").run("results/moscow/_source/norm")
+    assert re.search(r"Warning: moscow: .*39 of 39 recordings\) differ", output)

@@ -30,7 +30,7 @@ report.leakage()
 # %% [markdown]
 # ## The paper's tables
 #
-# Per frame, in %: mean ± SD over folds.
+# Per frame, in %: mean ± SD over folds, with controls as the positive class, as in the paper.
 
 # %%
 report.paper_tables()

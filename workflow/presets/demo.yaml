@@ -25,6 +25,6 @@ experiments:
   hrv_best: &two_folds {protocols: [person_kfold]}
   heart_rate: *two_folds
   heart_rate_rmssd: *two_folds
-  cnn_lstm_2: {params: {epochs: 6, batch_size: 16, learning_rate: 0.001}}
+  cnn_lstm_2: {params: {epochs: 6, batch_size: 16}}
   haar_cnn: {params: {epochs: 15, batch_size: 16}}
   unet: {params: {epochs: 25, batch_size: 4}}

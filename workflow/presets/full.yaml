@@ -14,30 +14,54 @@ experiments:
   extra_trees: *table_8
   bagging: *table_8
 
-  # Tables 10 to 12. The first value under `vary` keeps the plain name; for each network that is
-  # its better ReLU cell in Table 12.
+  # Tables 10 to 12, on schedules under which the networks learn: docs/eeg.md says how they were
+  # chosen. The first value under `vary` keeps the plain name; for each network that is its better
+  # ReLU cell in Table 12.
   cnn_1: &tables_10_to_12
     signal: eeg
     model: cnn_1
-    params: {normalisation: zscore}
+    params: {normalisation: zscore, learning_rate: 0.001, epochs: 10, batch_size: 32}
     vary:
       params.activation: [relu, leaky_relu, selu]
       params.l2_penalty: [0, 0.01]
     protocols: [person_kfold, window_kfold, window_holdout]
-  cnn_2: {<<: *tables_10_to_12, model: cnn_2}
-  cnn_3: {<<: *tables_10_to_12, model: cnn_3}
-  lstm_1: {<<: *tables_10_to_12, model: lstm_1}
-  lstm_2: {<<: *tables_10_to_12, model: lstm_2}
-  cnn_lstm_1: &penalised_first
+  cnn_2:
     <<: *tables_10_to_12
+    model: cnn_2
+    params: {normalisation: zscore, learning_rate: 0.0003, batch_size: 32}
+  cnn_3: {<<: *tables_10_to_12, model: cnn_3}
+  lstm_1: &recurrent
+    <<: *tables_10_to_12
+    model: lstm_1
+    params: {normalisation: zscore, learning_rate: 0.001}
+  lstm_2: {<<: *recurrent, model: lstm_2}
+  cnn_lstm_1: &penalised_first
+    <<: *recurrent
     model: cnn_lstm_1
     vary:
       params.activation: [relu, leaky_relu, selu]
       params.l2_penalty: [0.01, 0]
   cnn_lstm_2: {<<: *penalised_first, model: cnn_lstm_2}
 
-  # CNN-3 on the schedule of a co-author's later code, whose learning rate is a tenth of Table 9's.
-  cnn_3_gentle: &other_network
+  # The same ReLU cells on Table 9's schedule, whose rate is 0.01. The paper names no optimiser, so
+  # each runs under Adam (cnn_1_table9) and under plain SGD (cnn_1_table9-optimizer_sgd).
+  cnn_1_table9: &table_9
+    signal: eeg
+    model: cnn_1
+    params: {learning_rate: 0.01}
+    vary: {params.optimizer: [adam, sgd]}
+    protocols: [person_kfold, window_kfold, window_holdout]
+  cnn_2_table9: {<<: *table_9, model: cnn_2}
+  cnn_3_table9: {<<: *table_9, model: cnn_3}
+  lstm_1_table9: {<<: *table_9, model: lstm_1}
+  lstm_2_table9: {<<: *table_9, model: lstm_2}
+  cnn_lstm_1_table9: &table_9_penalised
+    <<: *table_9
+    model: cnn_lstm_1
+    params: {learning_rate: 0.01, l2_penalty: 0.01}
+  cnn_lstm_2_table9: {<<: *table_9_penalised, model: cnn_lstm_2}
+
+  cnn_3_gentle: &other_network # another name for cnn_3
     signal: eeg
     model: cnn_3
     params: {epochs: 10, batch_size: 32, learning_rate: 0.001}

@@ -13,16 +13,19 @@ from typing import Any
 
 import yaml
 
+from psysignal.caches import cache_environment
 from psysignal.channels import electrode_name
 from psysignal.cohort import survey
 from psysignal.cohort.manifest import make_manifest
 from psysignal.cohort.sheet import Sheet
 from psysignal.commands.console import progress, say, warn
+from psysignal.commands.snakemake_flags import Flags, read_flags
 from psysignal.errors import ConfigError, InputError
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.files import write_json, write_text
 from psysignal.locations import pipeline_root
 from psysignal.planning.experiments import Experiment, expand_entries
+from psysignal.planning.overrides import merged, with_arguments, with_numbers
 from psysignal.planning.schema import check_config
 from psysignal.planning.study import Study
 from psysignal.readers.kinds import NAMES
@@ -51,6 +54,7 @@ class Options:
 
 
 def run(sheet: Sheet, options: Options) -> int:
+    flags = read_flags(options.snakemake, options.out, options.cores)
     found = survey.survey(
         sheet, progress(sheet.entries, "Checking recordings"), options.sampling_rate_hz
     )
@@ -61,7 +65,7 @@ def run(sheet: Sheet, options: Options) -> int:
         asked = [electrode_name(name) or name for name in options.channels]
         montage = survey.common_montage(sheet, found, list(dict.fromkeys(asked)))
     manifest = make_manifest(found, montage, options.sampling_rate_hz)
-    config = _config(manifest, options, sheet)
+    config = _config(manifest, options, flags, sheet)
     experiments = _plan(config, manifest)
     survey.check_experiments(sheet, found, experiments)
     for warning in sheet.warnings:
@@ -75,13 +79,15 @@ def run(sheet: Sheet, options: Options) -> int:
     saved = [
         one.name for one in experiments if options.models and not PROTOCOLS[one.protocol].leaky
     ]
-    status = _snakemake(["cohort", *(f"cohort/{name}/model" for name in saved)], options)
+    status = _snakemake(["cohort", *(f"cohort/{name}/model" for name in saved)], flags, out)
     if status == 0 and (out / "report" / "index.html").exists():
         say(f"Report: {out / 'report' / 'index.html'}")
     return status
 
 
-def _config(manifest: dict[str, Any], options: Options, sheet: Sheet) -> dict[str, Any]:
+def _config(
+    manifest: dict[str, Any], options: Options, flags: Flags, sheet: Sheet
+) -> dict[str, Any]:
     config = _read_yaml(pipeline_root() / "config.yaml")
     shipped = set(config["experiments"])
     if len(manifest["people"]) > MOST_PEOPLE_ONE_OUT and manifest["signal"] == "rr":
@@ -92,7 +98,8 @@ def _config(manifest: dict[str, Any], options: Options, sheet: Sheet) -> dict[st
             if entry["signal"] == "rr":
                 entry["protocols"] = ["person_kfold"]
     for path in options.configfiles:
-        _merge(config, _read_yaml(path))
+        config = merged(config, _read_yaml(path))
+    config = with_numbers(with_arguments(config, flags.config))
     config |= {
         "results": ".",
         "datasets": ["cohort"],
@@ -146,34 +153,12 @@ def _read_yaml(path: Path) -> dict[str, Any]:
     return content
 
 
-def _merge(base: dict[str, Any], update: dict[str, Any]) -> None:
-    for key, value in update.items():
-        if isinstance(value, dict) and isinstance(base.get(key), dict):
-            _merge(base[key], value)
-        else:
-            base[key] = value
-
-
-def _snakemake(targets: list[str], options: Options) -> int:
+def _snakemake(targets: list[str], flags: Flags, out: Path) -> int:
     """Snakemake works inside the results folder, so no path of the user's meets a wildcard."""
-    root, out = pipeline_root(), options.out.resolve()
-    passed: list[str] = []
-    for argument in options.snakemake:
-        path = Path(argument).resolve()
-        if passed[-1:] == ["--profile"] and (path.is_dir() or argument == "slurm"):
-            passed.append(str(path if path.is_dir() else root / "profiles" / argument))
-        elif path.is_relative_to(out / "cohort"):
-            targets.append(str(path.relative_to(out)))
-        elif argument.startswith("cohort/"):
-            targets.append(argument.rstrip("/"))
-        else:
-            passed.append(argument)
-    command = [
-        *(sys.executable, "-m", "snakemake", *dict.fromkeys(targets), *passed),
-        *("--snakefile", str(root / "Snakefile"), "--configfile", _CONFIG),
-        *("--cores", str(options.cores or "all")),
-    ]
+    targets = list(dict.fromkeys([*targets, *flags.targets]))
+    command = [sys.executable, "-m", "snakemake", *targets, *flags.arguments]
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path.cwd())]))
+    environment = os.environ | cache_environment() | {"PYTHONPATH": search}
     return subprocess.run(
-        command, cwd=out, env=os.environ | {"PYTHONPATH": search}, check=False
+        [*command, "--configfile", _CONFIG], cwd=out, env=environment, check=False
     ).returncode

@@ -18,9 +18,13 @@ from psysignal.locations import PACKAGE
 def code_digest(*modules: str) -> str:
     """Changes with the code of `modules` and of all that they import from their own packages.
 
-    Comments, docstrings and layout do not count. Another installed package that is named
-    directly, as a user's estimator is, counts by its version.
+    Comments, docstrings, layout and `__version__` do not count. Another installed package that is
+    named directly, as a user's estimator is, counts by its version.
     """
+    return short_digest(fingerprints(*modules))
+
+
+def fingerprints(*modules: str) -> dict[str, str]:
     seen: dict[str, str] = {}
     for start in modules:
         package = start.partition(".")[0]
@@ -30,10 +34,11 @@ def code_digest(*modules: str) -> str:
         waiting = [start]
         while waiting:
             module = waiting.pop()
-            if module not in seen and (path := _find(module)):
+            if module and module not in seen and (path := _find(module)):
                 seen[module], imported = _parse(path, module)
                 waiting += [name for name in imported if _is_followed(name, package)]
-    return short_digest(seen)
+                waiting.append(module.rpartition(".")[0])  # importing it runs its package
+    return seen
 
 
 def _is_followed(module: str, package: str) -> bool:
@@ -70,6 +75,7 @@ def _version(package: str) -> str:
 @cache
 def _parse(path: Path, module: str) -> tuple[str, list[str]]:
     tree = ast.parse(path.read_bytes())
+    tree.body = [node for node in tree.body if not _sets_version(node)]
     imported: list[str] = []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -81,3 +87,7 @@ def _parse(path: Path, module: str) -> tuple[str, list[str]]:
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = node.body[1:] if ast.get_docstring(node, clean=False) else node.body
     return hashlib.sha256(ast.dump(tree).encode()).hexdigest(), imported
+
+
+def _sets_version(node: ast.stmt) -> bool:
+    return isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "__version__"

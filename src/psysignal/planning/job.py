@@ -38,10 +38,17 @@ class Job:
     minutes: float = 5
     gpus: int = 0
 
+    @property
+    def modules(self) -> tuple[str, ...]:
+        """Those that are loaded by name. What they import counts too."""
+        if self.uses is None:
+            return ()
+        named = (split_path(path)[0] for path in self.uses)
+        return ("psysignal.stages.__main__", f"psysignal.stages.{self.stage}", *named)
+
     @cached_property
     def identity(self) -> str:
-        modules = [split_path(path)[0] for path in self.uses or ()]
-        code = "" if self.uses is None else code_digest(f"psysignal.stages.{self.stage}", *modules)
+        code = code_digest(*self.modules) if self.modules else ""
         return short_digest(
             [self.settings, self.watched, code, [job.identity for job in self.after]]
         )

@@ -65,7 +65,8 @@ class Jobs:
     def people(self, dataset: str) -> Job:
         people = self.study.dataset(dataset).people
         watched = [(person.id, person.key, person.label) for person in people]
-        return Job("people", places=self.study.factory(dataset), watched=watched)
+        factory = self.study.factory(dataset)
+        return Job("people", places=factory, uses=(factory["factory"],), watched=watched)
 
     def read(self, dataset: str, cleaning: str, person: str) -> Job:
         described = self.study.dataset(dataset)
@@ -204,13 +205,13 @@ class Jobs:
         extras = [one.extras for one in self.study.dataset(dataset).people]
         return self._notebook(self.study.dataset(dataset).signal, inputs, parameters, after, extras)
 
-    def index(self) -> Job:
+    def index(self, missing: list[str] | None = None) -> Job:
         datasets = self.study.datasets_to_run(self.targets())
         self._check(datasets)
         inputs = [self.path("report", f"{name}.html") for name in datasets]
         config = {k: v for k, v in self.study.config.items() if k not in ("results", "mirror")}
         after = [self.get("report", dataset=name) for name in datasets]
-        return self._notebook("index", inputs, {"config": config}, after)
+        return self._notebook("index", inputs, {"config": config, "missing": missing or []}, after)
 
     def _notebook(
         self,
@@ -227,7 +228,9 @@ class Jobs:
             inputs,
             {"parameters": parameters},
             {"notebook": str(notebook), "results": str(self.study.results)},
-            uses=(f"psysignal.reporting.{name}.Report",),
+            uses=tuple(
+                filter(None, [f"psysignal.reporting.{name}.Report", parameters.get("factory")])
+            ),
             watched=[more, [file_digest(path) for path in (notebook, *assets)]],
             after=after,
             mem_mb=2000,

@@ -12,13 +12,14 @@ from psysignal.errors import ConfigError, suggest
 from psysignal.imports import load_object
 from psysignal.planning import experiments
 from psysignal.planning.experiments import Experiment
+from psysignal.planning.overrides import with_numbers
 from psysignal.planning.registry import DATASETS
 from psysignal.planning.schema import check_config, refuse
 
 
 class Study:
     def __init__(self, config: dict[str, Any]) -> None:
-        self.config = config = copy.deepcopy(config)
+        self.config = config = with_numbers(copy.deepcopy(config))
         check_config(config)
         entries = experiments.expand_entries(config)
         # `vary` may have put in values that the schema has not seen.
@@ -85,14 +86,6 @@ class Study:
         """The datasets among `targets`, or else the config's, that have something to run."""
         asked = [name for name in DATASETS if name in targets]
         return asked or [name for name in self.config["datasets"] if self.experiments(name)]
-
-    def check_servers(self, datasets: set[str]) -> None:
-        """Find out once, not once a file, that a download cannot work."""
-        for name in [] if self.config["mirror"] else sorted(datasets):
-            if url := next(iter(self.dataset(name).sources.values())).url:
-                from psysignal.datasets.download import check_reachable
-
-                check_reachable(url)
 
     def path(self, *parts: str | int) -> str:
         return str(self.results.joinpath(*map(str, parts)))

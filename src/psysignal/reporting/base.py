@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from psysignal.datasets.base import Dataset
+from psysignal.datasets.pinned import unlike_pins
 from psysignal.files import short_digest, write_json
 from psysignal.imports import load_object
 from psysignal.reporting import html
 from psysignal.reporting.html import Html
 from psysignal.reporting.results import Result, published
+from psysignal.software import merge_versions
 from psysignal.tables import read_about
 
 
@@ -40,10 +42,27 @@ class DatasetReport:
             [
                 html.tag("h1", dataset.title),
                 *([html.SIMULATED] if dataset.simulated else []),
+                *(html.tag("p", text, "banner") for text in self._doubts()),
                 html.tag("p", f"{who} {dataset.credit}"),
                 *map(html.note, dataset.caveats),
             ]
         )
+
+    def _doubts(self) -> list[str]:
+        found = {row["file"]: row["digest"] for row in self.recordings()}
+        warning = unlike_pins(self.dataset.digests, found)
+        return [f"Warning: {warning}"] if warning else []
+
+    def _software(self) -> dict[str, dict[str, str]]:
+        """The versions that the jobs recorded, which need not be those installed now."""
+        sharing = {keys[0]: name for name, keys in self.keys.items()}
+        read = (
+            read_about(self.recordings_path(person.key, name), "recordings").get("software", {})
+            for name in sharing.values()
+            for person in self.dataset.people
+        )
+        fitted = {result.name: result.summary.get("software", {}) for result in self.results}
+        return {"reading": merge_versions(read), **fitted}
 
     def recordings_path(self, key: str, experiment: str | None = None) -> Path:
         cleaning = self.keys[experiment or self.results[0].name][0]
@@ -75,8 +94,11 @@ class DatasetReport:
         hashes = [
             {key: row[key] for key in ("person", "file", "digest")} for row in self.recordings()
         ]
-        return html.folded("Settings of each experiment", html.table(rows)) + html.folded(
-            "SHA-256 of the values read from each file", html.table(hashes)
+        software = [{"jobs": name, **found} for name, found in self._software().items()]
+        return (
+            html.folded("Settings of each experiment", html.table(rows))
+            + html.folded("Versions that computed each experiment", html.table(software))
+            + html.folded("SHA-256 of the values read from each file", html.table(hashes))
         )
 
     def overview(self) -> Html:
@@ -94,6 +116,8 @@ class DatasetReport:
             "people": len(self.dataset.people),
             "experiments": len(self.results),
             "inputs": short_digest([row["digest"] for row in self.recordings()]),
+            "warnings": self._doubts(),
+            "software": merge_versions(self._software().values()),
             "overview": self.overview().markup,
         }
         write_json(self.folder.parent / "report" / f"{self.name}.json", card)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from psysignal.eeg.architectures import ARCHITECTURES
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.reporting import figures, html
 from psysignal.reporting.classifiers import ClassifierReport
@@ -14,6 +15,7 @@ from psysignal.reporting.results import Result
 from psysignal.reporting.style import panels
 
 _METRICS = {"accuracy": "Acc", "precision": "Prec", "recall": "Rec", "auc": "AUC"}
+_HARD_AUC = "AUC of hard labels"
 _DEFAULTS: dict[str, Any] = {"normalisation": "zscore", "activation": "relu", "l2_penalty": 0}
 _TABLES = {
     "classical": "Table 8: classical models",
@@ -29,7 +31,7 @@ def paper_cell(model: str, given: dict[str, Any]) -> tuple[str, str]:
     params = _DEFAULTS | given
     if "algorithm" in params:
         return "classical", f"{model} {params['normalisation']}"
-    if "architecture" in params and not params.keys() & {"epochs", "batch_size", "learning_rate"}:
+    if "architecture" in params and not params.get("subsequences"):
         penalty = {0: "", 0.01: "+l2"}.get(params["l2_penalty"], f"+l2={params['l2_penalty']}")
         return params[
             "activation"
@@ -37,22 +39,54 @@ def paper_cell(model: str, given: dict[str, Any]) -> tuple[str, str]:
     return "other", ""
 
 
+def schedule(params: dict[str, Any]) -> str:
+    """How one of the paper's networks was trained; empty for other models."""
+    if not (paper := ARCHITECTURES.get(params.get("architecture", ""))):
+        return ""
+    names = ("learning_rate", "epochs", "batch_size")
+    published = [getattr(paper, name) for name in names]
+    rate, epochs, batch = used = [params.get(name) or getattr(paper, name) for name in names]
+    optimizer = {"adam": "Adam", "sgd": "SGD"}[params.get("optimizer", "adam")]
+    return f"{optimizer} {rate:g}, {epochs} epochs, batch {batch}" + " (Table 9)" * (
+        used == published
+    )
+
+
+def as_published(fold: dict[str, Any]) -> dict[str, float]:
+    """A fold's figures with controls positive, as the paper has them.
+
+    A fold of one class, as of one person, has an accuracy and nothing else.
+    """
+    positives, negatives = fold["positives"], fold["windows"] - fold["positives"]
+    if not (positives and negatives):
+        return dict.fromkeys([*_METRICS.values(), _HARD_AUC], np.nan) | {"Acc": fold["accuracy"]}
+    hits = round(fold["recall"] * positives)
+    sides = [(hits, positives), (round(fold["accuracy"] * fold["windows"]) - hits, negatives)]
+    (found, controls), (passed, patients) = sides[::-1] if fold["positive_label"] else sides
+    return {
+        "Acc": fold["accuracy"],
+        "Prec": found / max(1, found + patients - passed),
+        "Rec": found / controls,
+        "AUC": fold["auc"],
+        _HARD_AUC: (found / controls + passed / patients) / 2,
+    }
+
+
 class Report(ClassifierReport):
     def _row(self, result: Result) -> dict[str, Any]:
-        _, cell = paper_cell(result.model, result.params)
+        table, cell = paper_cell(result.model, result.params)
         row = {"experiment": result.name, "setting": cell.rpartition(" ")[2]}
-        folds = result.summary["folds"]
-        # A fold of one class, as of one person, has an accuracy and nothing else.
-        one_class = any(fold["positives"] in (0, fold["windows"]) for fold in folds)
-        for metric, title in _METRICS.items():
-            values = np.array([fold[metric] for fold in folds], float)
+        if trained := schedule(result.params):
+            row["schedule"] = trained
+        folds = [as_published(fold) for fold in result.summary["folds"]]
+        titles = _METRICS | ({"auc": _HARD_AUC} if table == "classical" else {})
+        for title in dict.fromkeys([*titles.values(), "AUC"]):
+            values = 100 * np.array([fold[title] for fold in folds], float)
             row[title] = (
-                "–"
-                if np.isnan(values).any() or (one_class and metric != "accuracy")
-                else f"{100 * values.mean():.2f} ± {100 * values.std():.2f}"
+                "–" if np.isnan(values).any() else f"{values.mean():.2f} ± {values.std():.2f}"
             )
         row["collapsed"] = result.collapsed
-        for metric, title in _METRICS.items():
+        for metric, title in titles.items():
             if found := self.published.get((cell, metric)):
                 row[f"published {title} (leaky)"] = (
                     f"{100 * float(found['value']):.2f} ± {100 * float(found['sd']):.2f}"
@@ -70,20 +104,28 @@ class Report(ClassifierReport):
             parts += [html.tag("h3", title)] if members else []
             for protocol in PROTOCOLS.values():
                 if rows := [self._row(result) for result in members if result.protocol == protocol]:
-                    positive = "patients" if protocol.positive_label else "controls"
                     parts += [
-                        html.note(f"{protocol.description.capitalize()}; {positive} are positive."),
+                        html.note(f"{protocol.description.capitalize()}; controls are positive."),
                         html.table(rows),
                     ]
+            if members and table == "classical":
+                parts.append(
+                    html.note(
+                        "The paper's AUC in this table is from hard labels: the mean of the two "
+                        "classes' recalls. The plain AUC, from scores, has no published peer."
+                    )
+                )
         return html.join(parts)
 
     def against_published(self) -> Html:
-        by_cell: dict[str, dict[str, str]] = {}
+        by_cell: dict[tuple[str, str], dict[str, str]] = {}
         for result in self.results:
             if found := self.published.get(
                 (cell := paper_cell(result.model, result.params)[1], "accuracy")
             ):
-                row = by_cell.setdefault(cell, {"model": cell, "published (leaky)": found["value"]})
+                trained = schedule(result.params)
+                head = {"model": cell, "schedule": trained, "published (leaky)": found["value"]}
+                row = by_cell.setdefault((cell, trained), head)
                 row[result.protocol.description] = html.number(result.value("accuracy", "window"))
         if by_cell:
             return html.table(list(by_cell.values())) + html.note(

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import platform
 import re
 from collections import defaultdict
-from importlib.metadata import version
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +15,6 @@ import yaml
 from psysignal.reporting import html
 from psysignal.reporting.html import Html
 
-_PACKAGES = (
-    "psysignal snakemake numpy scipy pandas pyarrow scikit-learn tensorflow keras numba mne "
-    "pyriemann neurokit2 wfdb"
-)
 _STAGES = ("fetch", "read", "window", "split", "fit", "score", "model", "report")
 _USAGE = re.compile(r"^finished: seconds=(\S+) cpu_seconds=(\S+) peak_mb=(\S+)$", re.M)
 _CLASSIFIERS = (
@@ -47,8 +42,8 @@ _METHODS = {
 class Report:
     """Shows every dataset that has a report, from this run or an earlier one."""
 
-    def __init__(self, results: str, config: dict[str, Any]) -> None:
-        self.folder, self.config = Path(results), config
+    def __init__(self, results: str, config: dict[str, Any], missing: Sequence[str] = ()) -> None:
+        self.folder, self.config, self.missing = Path(results), config, missing
         paths = sorted((self.folder / "report").glob("[!.]*.json"))
         self.cards = [
             json.loads(path.read_bytes()) for path in paths if path.with_suffix(".html").exists()
@@ -65,9 +60,13 @@ class Report:
             for card in self.cards
         ]
         banner = html.SIMULATED if all(card["simulated"] for card in self.cards) else Html()
+        doubts = (
+            f"{one['title']}. {text}" for one in self.cards for text in one.get("warnings", [])
+        )
         return (
             html.tag("h1", "How do the models do on people they have never seen?")
             + banner
+            + html.join(html.tag("p", text, "banner") for text in (*doubts, *self.missing))
             + html.table(rows)
         )
 
@@ -107,14 +106,15 @@ class Report:
         return html.tag("p", " ".join(text)) + html.join(credits)
 
     def provenance(self) -> Html:
-        versions = {"Python": platform.python_version()} | {
-            name: version(name) for name in _PACKAGES.split()
-        }
-        rows = [{"software": name, "version": number} for name, number in versions.items()]
+        recorded = {card["dataset"]: card.get("software", {}) for card in self.cards}
+        rows = [
+            {"software": name} | {key: found.get(name, "") for key, found in recorded.items()}
+            for name in dict.fromkeys(name for found in recorded.values() for name in found)
+        ]
         config = html.tag(
             "pre", yaml.safe_dump(self.config, sort_keys=False, default_flow_style=None)
         )
-        return html.folded("Versions", html.table(rows)) + html.folded(
+        return html.folded("Versions that computed the results", html.table(rows)) + html.folded(
             "The config of the latest run", config
         )
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from psysignal.evaluation.fitting import fit_model, score_windows
+from psysignal.software import loaded_versions
 from psysignal.stages.training_job import TrainingJob
 from psysignal.tables import write_table
 
@@ -36,6 +37,7 @@ def run(**arguments: Any) -> None:
         "scores",
         columns,
         voters=voters,
+        software=loaded_versions(job.model),
         history=getattr(estimator, "history_", []),
         selection=getattr(estimator, "selection_", {}),
     )

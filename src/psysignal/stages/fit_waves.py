@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from psysignal.ecg.beats import BEAT_COLUMNS, no_beats
+from psysignal.software import loaded_versions
 from psysignal.stages.fold_data import Side
 from psysignal.stages.training_job import TrainingJob
 from psysignal.tables import write_table
@@ -46,6 +47,7 @@ def run(**arguments: Any) -> None:
         "beats",
         columns,
         crashes=crashes,
+        software=loaded_versions(job.model),
         history=getattr(estimator, "history_", []),
         illustration=estimator.illustrate(second_lead) if hasattr(estimator, "illustrate") else {},
     )

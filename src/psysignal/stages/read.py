@@ -8,6 +8,7 @@ from typing import Any
 
 from psysignal.errors import InputError, PsysignalError
 from psysignal.imports import load_object
+from psysignal.software import loaded_versions
 from psysignal.store import content_digest, write_recordings
 
 log = logging.getLogger(__name__)
@@ -33,4 +34,6 @@ def run(
         parts.append(cleaned)
         quality.append({"file": path.name, "warnings": recording.warnings, **found})
         digests.append(content_digest(recording))
-    write_recordings(Path(output), parts, quality=quality, digests=digests)
+    write_recordings(
+        Path(output), parts, quality=quality, digests=digests, software=loaded_versions()
+    )

@@ -9,6 +9,7 @@ from psysignal.evaluation.fitting import fit_model
 from psysignal.evaluation.novelty import training_ranges
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.saved import save_model
+from psysignal.software import loaded_versions
 from psysignal.stages.fit_waves import fit_delineator
 from psysignal.stages.summary import read_summary
 from psysignal.stages.training_job import TrainingJob
@@ -26,6 +27,7 @@ def run(card: dict[str, Any], **arguments: Any) -> None:
         card["training_ranges"] = training_ranges(training.values, training.person, training.end_s)
     card |= {
         "n_people": len(training.about),
+        "software": loaded_versions(job.model),
         "leaky": PROTOCOLS[job.protocol].leaky,
         "cross_validated": {
             f"{level}_{metric}": values

@@ -11,6 +11,7 @@ from psysignal.evaluation import metrics
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.evaluation.ranking import auc, person_means
 from psysignal.evaluation.significance import permutation_test
+from psysignal.software import loaded_versions, merge_versions
 from psysignal.spreadsheets import write_csv
 from psysignal.stages.summary import write_summary
 from psysignal.tables import Columns, read_about, read_table
@@ -70,6 +71,7 @@ def run(experiment: dict[str, Any], resamples: int, permutations: int, output: s
             for name, values in windows.items()
             if name.startswith("score_k")
         },
+        software=merge_versions([*(one.get("software", {}) for one in abouts), loaded_versions()]),
         histories=[about["history"] for about in abouts],
         selections=[about["selection"] for about in abouts],
     )

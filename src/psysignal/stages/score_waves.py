@@ -10,6 +10,7 @@ import numpy as np
 from psysignal.ecg import scoring
 from psysignal.ecg.beats import BEAT_COLUMNS, BOUNDARIES, WAVES
 from psysignal.evaluation.metrics import resampling_weights
+from psysignal.software import loaded_versions, merge_versions
 from psysignal.spreadsheets import write_csv
 from psysignal.stages.summary import write_summary
 from psysignal.tables import Columns, read_about, read_table, write_table
@@ -63,6 +64,7 @@ def run(experiment: dict[str, Any], resamples: int, windows: str, output: str) -
         },
         worst=sorted(worst_by_record.values(), key=lambda case: -case["wrong"])[:4],
         crashes=sum(about["crashes"] for about in abouts),
+        software=merge_versions([*(one.get("software", {}) for one in abouts), loaded_versions()]),
         histories=[about["history"] for about in abouts],
         illustration=abouts[0]["illustration"],
     )

@@ -1,0 +1,101 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn import metrics
+
+from psysignal.datasets.simulated import describe_eeg
+from psysignal.planning import supply
+from psysignal.recordings import Sampled
+from psysignal.reporting import eeg, index
+from psysignal.reporting.results import published
+from psysignal.stages import score
+from psysignal.stages.summary import read_summary
+from psysignal.store import write_recordings
+from psysignal.tables import write_table
+
+LABELS = np.repeat([0, 1, 0, 1], [5, 9, 7, 19])
+SCORES = np.clip(np.random.default_rng(0).normal(0.45 + 0.2 * LABELS, 0.2), 0, 1)
+PEOPLE = [f"sim{number:04d}" for number in range(4)]
+
+
+def report(results, protocol="window_kfold"):
+    """Of one fold that an older scikit-learn has fitted."""
+    folder = results / "simulated_eeg"
+    for name in PEOPLE:
+        write_recordings(
+            folder / f"_recordings/c/{name}.parquet",
+            [Sampled(np.ones((2, 1)), ("Cz",), 1)],
+            quality=[{"file": f"{name}.edf", "warnings": [], "duration_s": 2}],
+            digests=["read"],
+        )
+    people = {"person": PEOPLE, "label": [0, 1, 0, 1]}
+    write_table(folder / "svm/split.parquet", "split", {}, people=people)
+    person = np.repeat(np.arange(4), [5, 9, 7, 19])
+    columns = {"person": person, "window": np.arange(40), "end_s": np.ones(40), "score": SCORES}
+    about = {"voters": {}, "history": [], "selection": {}, "software": {"scikit-learn": "0.1"}}
+    write_table(folder / "svm/folds/0.parquet", "scores", columns, **about)
+    experiment = {
+        **dict.fromkeys(["name", "family", "model_name"], "svm"),
+        **{"params": {"algorithm": "svm"}, "window": {}, "cleaning": {}},
+        **{"protocol": protocol, "n_folds": 1, "seed": 0},
+    }
+    score.run(experiment, 100, 99, folder / "svm/summary.json")
+    factory = "psysignal.datasets.simulated.describe_eeg"
+    return eeg.Report(str(results), "simulated_eeg", {"svm": ["c", "w"]}, factory, {"people": 4})
+
+
+def index_of(made, results):
+    made.write_card()
+    (results / "report/simulated_eeg.html").touch()
+    return index.Report(str(results), {})
+
+
+@pytest.mark.parametrize("protocol", ["window_kfold", "window_holdout"])
+def test_table_8_has_the_papers_measures_beside_the_papers_figures(tmp_path, protocol):
+    made = report(tmp_path, protocol)
+    made.published = published("warsaw")
+    row = made._row(made.results[0])
+    controls, called = LABELS == 0, SCORES <= 0.5
+    expected = {
+        "Prec": metrics.precision_score(controls, called),
+        "Rec": metrics.recall_score(controls, called),
+        "AUC of hard labels": metrics.roc_auc_score(controls, called),
+        "AUC": metrics.roc_auc_score(LABELS, SCORES),
+    }
+    assert {key: row[key] for key in expected} == {
+        key: f"{100 * value:.2f} ± 0.00" for key, value in expected.items()
+    }
+    assert row["published AUC of hard labels (leaky)"] == "63.89 ± 2.42"
+    assert "published AUC (leaky)" not in row
+
+
+def test_a_networks_row_says_how_it_was_trained():
+    paper = {"architecture": "cnn_1", "learning_rate": 0.01, "optimizer": "sgd"}
+    assert eeg.schedule(paper) == "SGD 0.01, 32 epochs, batch 10 (Table 9)"
+    assert eeg.schedule(paper | {"epochs": 5}) == "SGD 0.01, 5 epochs, batch 10"
+
+
+def test_versions_are_those_of_the_jobs_and_not_of_the_report(tmp_path):
+    made = report(tmp_path)
+    summary = read_summary(tmp_path / "simulated_eeg/svm/summary.json")
+    assert "0.1" in summary["software"]["scikit-learn"].split(", ")
+    assert "<td>0.1" in made.settings().markup
+    markup = index_of(made, tmp_path).provenance().markup
+    assert "<td>scikit-learn</td><td>0.1" in markup
+
+
+@pytest.mark.parametrize(("pinned", "warned"), [("read", False), ("other", True)])
+def test_values_unlike_the_pinned_ones_head_both_pages_and_end_the_run(tmp_path, pinned, warned):
+    made = report(tmp_path)
+    made.dataset = replace(describe_eeg(people=4), digests={"sim0002.edf": pinned})
+
+    class Study:
+        dataset = staticmethod(lambda _: made.dataset)
+        experiments = staticmethod(lambda _: {"svm": type("One", (), {"cleaning_key": "c"})})
+        path = staticmethod(lambda *parts: str(tmp_path.joinpath(*parts)))
+
+    terminal = json.dumps(supply.doubts(Study, ["simulated_eeg"]))
+    for text in (made.header().markup, index_of(made, tmp_path).header().markup, terminal):
+        assert ("sim0002.edf (1 of 4 recordings) differ" in text) == warned
