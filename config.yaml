@@ -16,6 +16,8 @@ statistics:
   resamples: 2000 # of people, for the 95% intervals
   permutations: 9999 # of labels across people
 
+thin_above_beats: 1000000 # a larger cohort is thinned to about this size; null never thins
+
 frame_seconds: # EEG frames, unless an experiment sets window.seconds
   warsaw: 25
   moscow: 5 # its recordings last a minute
@@ -27,6 +29,7 @@ experiments:
   conv_knn_raw: &conv_knn
     signal: rr
     window: {length: 25, step: 1, train_step: 5}
+    thin: true
     model: conv_knn
     params: {k: 25, metric: cosine}
     protocols: [leave_one_person_out]
@@ -43,6 +46,7 @@ experiments:
     signal: rr
     cleaning: *authors_cleaning
     window: {length: 64, step: 32}
+    thin: true
     model: hrv_best
     protocols: [leave_one_person_out]
   heart_rate:

@@ -23,7 +23,6 @@ dependencies:
       - pandas==3.1.2
       - papermill==2.7.0
       - pyarrow==26.0.1
-      - pyriemann==0.12
       - pywavelets==1.9.0
       - pyyaml==6.0.5
       - requests==2.34.2

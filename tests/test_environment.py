@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from support.pipeline import ROOT, python
 
-from psysignal.caches import cache_environment, spare_cache
 from psysignal.errors import PsysignalError
 from psysignal.networks.keras_setup import load_keras
 from psysignal.planning.hooks import lift_rate_limit
+from psysignal.runtime.caches import cache_environment, spare_cache
 
 NETWORKS = """
 import numpy as np
@@ -116,7 +116,7 @@ metadata.Distribution.from_name = absent
 sys.modules["snakemake"] = None
 from psysignal.datasets import download
 from psysignal.reporting.index import Report
-from psysignal.software import loaded_versions
+from psysignal.runtime.software import loaded_versions
 Report(sys.argv[1], {}).provenance()
 print(loaded_versions()["psysignal"])
 """

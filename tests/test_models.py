@@ -14,8 +14,8 @@ from psysignal.ecg.simulate import simulate_ecg
 from psysignal.errors import InputError
 from psysignal.evaluation.fitting import build_model, fit_model, score_windows
 from psysignal.hrv.conv_knn import ConvolutionalKNN
-from psysignal.planning.registry import MODELS
-from psysignal.saved import load_model, save_model
+from psysignal.models.saved import load_model, save_model
+from psysignal.signals.registry import MODELS
 
 CARD = {"signal": "rr", "cleaning": {}, "window": {}, "simulated": True}
 
@@ -48,6 +48,12 @@ def test_classifier_contract(name, tmp_path):
     assert np.array_equal(X, original)
     with pytest.raises(ValueError, match="shape"):
         model.predict(X[:, :-1])
+    # What the workflow stores of the windows stands for them.
+    stored = model.describe(X)
+    if model.needs():
+        again = clone(model).fit(stored, y, groups=people)
+        assert np.array_equal(again.predict_proba(stored), probabilities)
+    assert np.array_equal(model.predict_proba(stored), probabilities)
     # Saving changes nothing, and no window's score depends on the other test windows.
     loaded = reloaded(model, tmp_path)
     assert np.allclose(loaded.predict_proba(X[:3]), probabilities[:3], atol=1e-4)
@@ -58,7 +64,7 @@ def test_classifier_contract(name, tmp_path):
 def test_delineator_contract(name, tmp_path, rng):
     leads, marks = zip(*(simulate_ecg(10, 250, rng) for _ in range(4)), strict=True)
     model = clone(build(name, 250))
-    assert model.fit(np.array(leads), marks) is model
+    assert model.fit(np.array(leads), marks, range(4)) is model
     (beats,) = model.predict(leads[:1])
     assert beats.shape[1] == 7
     assert (np.diff(beats[:, 0]) > 0).all()
@@ -96,6 +102,8 @@ def test_a_foreign_model_gets_flat_windows_and_must_be_trusted_to_load(tmp_path)
     [
         ({"format_version": 2}, "newer psysignal"),
         ({"estimator": {"class": "Popen", "params": {"dict": {}}}}, "damaged"),
+        ({"estimator": {"class": "Popen", "module": "subprocess"}}, "no model of psysignal"),
+        ({"estimator": {"class": "Path", "module": "psysignal.models.saved"}}, "no model"),
         ({"estimator": {"array": "pickled"}}, "damaged"),
     ],
 )

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from psysignal import tables
 from psysignal.errors import InputError
-from psysignal.spreadsheets import write_csv
-from psysignal.tables import DamagedTableError, read_table, write_table
+from psysignal.storage import tables
+from psysignal.storage.spreadsheets import write_csv
+from psysignal.storage.tables import DamagedTableError, read_table, write_table
 
 COLUMNS = {
     "id": np.array(["007", "é", ""]),

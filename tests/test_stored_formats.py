@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import yaml
 
+from psysignal.models.saved import load_model
 from psysignal.planning.study import Study
 from psysignal.reporting.results import Result
-from psysignal.saved import load_model
 from psysignal.stages import score
-from psysignal.store import read_recordings, read_windows
+from psysignal.storage.store import read_recordings, read_windows
 
 pytestmark = pytest.mark.parametrize("stored", sorted((Path(__file__).parent / "stored").iterdir()))
 

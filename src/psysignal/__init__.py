@@ -1,3 +1,17 @@
 """How well does a model tell patients from controls in people it has never seen?"""
 
+import sys
+from importlib import import_module
+from types import ModuleType
+
+from psysignal._moved import MOVED, MovedModules
+
 __version__ = "0.1.0"
+
+sys.meta_path.append(MovedModules())
+
+
+def __getattr__(name: str) -> ModuleType:
+    if (path := f"{__name__}.{name}") in MOVED:
+        return import_module(path)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")

@@ -97,6 +97,12 @@ def run(
     models: Annotated[
         bool, Option(help="Save each model, refitted on everyone, in DIR/cohort/EXPERIMENT/model.")
     ] = True,
+    thin: Annotated[
+        bool, Option(help="In a cohort of over a million beats, use evenly spaced segments only.")
+    ] = True,
+    verbose: Annotated[
+        bool, Option("--verbose", help="Show Snakemake's log in place of the progress bar.")
+    ] = False,
 ) -> None:
     """Run the study on your own cohort. Other flags go to Snakemake.
 
@@ -119,6 +125,8 @@ def run(
         configfile or [],
         models,
         context.args,
+        thin,
+        verbose,
     )
     raise typer.Exit(command.run(sheet, options))
 

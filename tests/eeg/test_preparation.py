@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from psysignal.eeg.cleaning import clean
 from psysignal.eeg.windows import cut
 from psysignal.errors import PsysignalError
-from psysignal.recordings import Sampled
+from psysignal.signals.recordings import Sampled
 
 
 @given(st.integers(1, 6), st.sampled_from([100, 128, 250]), st.integers(0, 3000))

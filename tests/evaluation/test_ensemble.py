@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pytest
 
-from psysignal.estimator import Classifier
 from psysignal.evaluation.ensemble import SelectedEnsemble
+from psysignal.models.estimator import Classifier
 
 
 @dataclass(eq=False)

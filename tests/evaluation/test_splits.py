@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.model_selection import StratifiedKFold
 
 from psysignal.errors import LeakError, PsysignalError
-from psysignal.evaluation.splits import make_split
-from psysignal.recordings import Windows
+from psysignal.evaluation.splits import make_split, stratified_folds
+from psysignal.signals.recordings import Windows
 from psysignal.stages.fold_data import Fold
-from psysignal.store import write_windows
-from psysignal.tables import write_table
+from psysignal.storage.store import write_windows
+from psysignal.storage.tables import write_table
 
 
 @st.composite
@@ -79,3 +80,11 @@ def test_the_fold_job_refuses_a_split_that_leaks(tmp_path):
     ]
     with pytest.raises(LeakError, match="in both training and test"):
         Fold(path, tmp_path, 0, "person_kfold").sides()
+
+
+@given(cohorts())
+def test_folds_are_those_of_scikit_learn(cohort):
+    labels, _, n_folds, seed = cohort
+    theirs = StratifiedKFold(n_folds, shuffle=True, random_state=seed).split(labels, labels)
+    for (_, test), ours in zip(theirs, stratified_folds(labels, n_folds, seed), strict=True):
+        assert np.array_equal(test, ours)

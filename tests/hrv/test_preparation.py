@@ -8,7 +8,7 @@ from psysignal.errors import PsysignalError
 from psysignal.hrv.cleaning import STEPS, clean
 from psysignal.hrv.windows import cut
 from psysignal.readers.rr import read_rr
-from psysignal.recordings import RRSeries, join_windows
+from psysignal.signals.recordings import RRSeries, join_windows
 
 
 @given(st.integers(2, 30), st.integers(0, 200), st.integers(1, 12), st.integers(1, 12))

@@ -7,11 +7,12 @@ import yaml
 from snakemake.utils import update_config
 from support.pipeline import ROOT
 
+from psysignal.datasets.registry import DATASETS
 from psysignal.errors import ConfigError
-from psysignal.planning.registry import DATASETS, ECG_DATASETS, MODELS
 from psysignal.planning.schema import load_schema
 from psysignal.planning.study import Study
 from psysignal.reporting.results import published
+from psysignal.signals.registry import MODELS
 
 
 def study(*updates):
@@ -87,11 +88,6 @@ def test_only_the_named_variants_train_at_table_9s_rate():
     )
     variants = {(p["architecture"], p["optimizer"]) for n, p in networks.items() if "table9" in n}
     assert len(variants) == 7 * 2
-
-
-def test_ecg_datasets_are_listed_as_such():
-    signals = {name: study().dataset(name).signal for name in DATASETS if name != "cohort"}
-    assert {name for name, signal in signals.items() if signal == "ecg"} == set(ECG_DATASETS)
 
 
 def schema_keys(node):

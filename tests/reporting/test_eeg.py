@@ -7,13 +7,13 @@ from sklearn import metrics
 
 from psysignal.datasets.simulated import describe_eeg
 from psysignal.planning import supply
-from psysignal.recordings import Sampled
 from psysignal.reporting import eeg, index
 from psysignal.reporting.results import published
+from psysignal.signals.recordings import Sampled
 from psysignal.stages import score
 from psysignal.stages.summary import read_summary
-from psysignal.store import write_recordings
-from psysignal.tables import write_table
+from psysignal.storage.store import write_recordings
+from psysignal.storage.tables import write_table
 
 LABELS = np.repeat([0, 1, 0, 1], [5, 9, 7, 19])
 SCORES = np.clip(np.random.default_rng(0).normal(0.45 + 0.2 * LABELS, 0.2), 0, 1)

@@ -62,13 +62,16 @@ class Workflow:
         self.folder, self.root, self.config = folder, root, config
         self.results, self.environment = folder / "results", {}
 
-    def start(self, *arguments, cores=2, **more):
+    @property
+    def settings(self):
         closed = {
             name: {"address": "http://127.0.0.1:1"}
             for name in ("hrv_acc", "warsaw", "moscow", "ludb")
         }
-        config = self.config | {"dataset_options": closed | self.config.get("dataset_options", {})}
-        (self.folder / "test.yaml").write_text(yaml.safe_dump(config))
+        return self.config | {"dataset_options": closed | self.config.get("dataset_options", {})}
+
+    def start(self, *arguments, cores=2, **more):
+        (self.folder / "test.yaml").write_text(yaml.safe_dump(self.settings))
         command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
         command += ["--snakefile", str(self.root / "Snakefile"), "--configfile", "test.yaml"]
         environment = os.environ | {"PYTHONPATH": str(self.root / "src")} | self.environment

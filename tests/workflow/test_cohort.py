@@ -124,6 +124,7 @@ def test_inspect_and_init(tmp_path):
     [
         ("cli", "numpy"),
         ("planning.jobs, psysignal.stages.fit, psysignal.hrv.conv_knn", "pandas sklearn mne keras"),
+        ("stages.window, psysignal.eeg.best, psysignal.hrv.best", "scipy sklearn numba"),
     ],
 )
 def test_heavy_libraries_load_only_where_they_are_used(modules, absent):

@@ -1,20 +1,40 @@
 """`make demo`, and its report in a real browser."""
 
+import json
 import os
 import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import numpy as np
 import pytest
 import yaml
+from support.imports import imported, spy, uncovered
 from support.pipeline import ROOT, Workflow, metric, read_csv
+
+from psysignal.eeg.best import EEGBest
+from psysignal.hrv.best import HRVBest
+from psysignal.planning.estimate import every_job
+from psysignal.planning.jobs import Jobs
+from psysignal.planning.overrides import merged
+from psysignal.planning.study import Study
+from psysignal.stages.fold_data import Fold
+from psysignal.storage.tables import read_table
+
+MODELS = [("simulated_eeg", "eeg_best"), ("simulated_ecg", "neurokit")]
+
+
+def planned(demo):
+    config = merged(yaml.safe_load((ROOT / "config.yaml").read_text()), demo.settings)
+    return Jobs(Study(config), list)
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     config = yaml.safe_load((ROOT / "workflow/presets/demo.yaml").read_text())
     workflow = Workflow(tmp_path_factory.mktemp("demo"), **config | {"results": "results"})
-    workflow.run()
+    workflow.environment = spy(workflow.folder)
+    workflow.run("all", *(f"results/{dataset}/{name}/model" for dataset, name in MODELS))
     return workflow
 
 
@@ -28,6 +48,42 @@ def test_results_have_their_fixed_form_and_a_second_call_has_nothing_to_do(demo)
     assert metric(folder, "accuracy") == pytest.approx(sum(right) / 10)
     assert metric(demo.results / "simulated_ecg" / "unet", "qrs_f1", "all_leads") > 0.9
     assert "Nothing to be done" in demo.run()
+
+
+def test_every_module_that_a_job_imported_is_covered_by_its_identity(demo):
+    jobs, found = planned(demo), imported(demo.folder)
+    every = [*every_job(jobs), *(jobs.model(*model) for model in MODELS)]
+    by_call = {_call(job.stage, job.arguments): job for job in every}
+    stages = {
+        path.stem
+        for path in (ROOT / "src/psysignal/stages").glob("*.py")
+        if "def run(" in path.read_text()
+    }
+    assert {stage for stage, _ in found} == stages
+    assert any("psysignal.reporting.figures" in modules for modules in found.values())
+    for call, modules in found.items():
+        assert uncovered(by_call[_call(*call)], modules) == set(), call
+
+
+def _call(stage, arguments):
+    return stage, json.dumps(json.loads(arguments), sort_keys=True)
+
+
+@pytest.mark.parametrize(
+    ("dataset", "name", "model"),
+    [
+        ("simulated_eeg", "eeg_best", EEGBest(sampling_rate_hz=128, random_state=1)),
+        ("simulated_rr", "hrv_best", HRVBest(random_state=1)),
+    ],
+)
+def test_a_fold_on_stored_measures_scores_as_the_model_does_on_windows(demo, dataset, name, model):
+    folder, key = demo.results / dataset, planned(demo).study.experiment(dataset, name).window_key
+    fold = Fold(folder / name / "split.parquet", folder / "_windows" / key, 1, "person_kfold")
+    training, test = fold.sides()
+    scores = model.fit(training.values, training.label, training.person).predict_proba(test.values)
+    stored = read_table(folder / name / "folds/1.parquet", "scores")[0]["score"]
+    assert np.allclose(stored, scores[:, 1], rtol=0, atol=1e-9)
+    assert set(fold.side(False, model.needs()).values.measures) == set(model.needs())
 
 
 def test_snakemakes_own_report(demo):

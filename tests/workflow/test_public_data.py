@@ -11,12 +11,12 @@ import numpy as np
 from support.pipeline import Workflow, metric, read_csv
 from support.server import Reply
 
-from psysignal.channels import TEN_TWENTY
 from psysignal.datasets.base import PINS, read_pins
 from psysignal.datasets.warsaw import git_blob_sha1
 from psysignal.eeg.simulate import write_edf
-from psysignal.store import read_windows
-from psysignal.tables import read_about
+from psysignal.signals.channels import TEN_TWENTY
+from psysignal.storage.store import read_windows
+from psysignal.storage.tables import read_about
 
 
 def test_without_a_network_the_run_stops_once_with_advice(tmp_path):

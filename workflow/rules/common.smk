@@ -1,36 +1,41 @@
-# Glue between the rules and psysignal.planning, which decides everything about a job.
+# Glue between the rules and psysignal.planning, which knows each job's settings and needs.
 
 import gc
 import os
 import shlex
 import sys
+from string import Formatter
 
+from psysignal.datasets.registry import DATASETS
 from psysignal.errors import PsysignalError
-from psysignal.locations import GATHERED, PACKAGE
 from psysignal.planning.hooks import Hooks
 from psysignal.planning.jobs import Jobs
 from psysignal.planning.overrides import with_arguments
-from psysignal.planning.registry import DATASETS, ECG_DATASETS
 from psysignal.planning.study import Study
+from psysignal.planning.wildcards import combinations
+from psysignal.runtime.locations import GATHERED, PACKAGE
 
 ENVIRONMENT = str(Path(workflow.basedir, "envs", "environment.yaml"))
-# In a conda environment the package is not installed.
-SEARCH_PATH = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
+
+
+def checked(function, *arguments, **keywords):
+    try:
+        return function(*arguments, **keywords)
+    except PsysignalError as error:
+        sys.exit(f"Error: {error}")
+
 
 # A large DAG is millions of live objects, which the collector would search again and again.
 gc.set_threshold(50_000)
 # A user's model may be a module in the working folder, where jobs find it too.
 sys.path.append(str(Path.cwd()))
-try:
-    STUDY = Study(with_arguments(config, workflow.config_settings.config_args or ()))
-except PsysignalError as error:
-    sys.exit(f"Error: {error}")
+STUDY = checked(Study, with_arguments(config, workflow.config_settings.config_args or ()))
 # Snakemake knows the targets only once it has read the rules.
 JOBS = Jobs(STUDY, lambda: list(workflow.dag_settings.targets))
 HOOKS = Hooks(workflow, JOBS)
 path = STUDY.path
-DELINEATED = "|".join(ECG_DATASETS)
-CLASSIFIED = "|".join(name for name in DATASETS if name not in ECG_DATASETS)
+DELINEATED = STUDY.datasets_with_task("_waves")
+CLASSIFIED = [name for name in DATASETS if name not in DELINEATED]
 
 
 wildcard_constraints:
@@ -43,48 +48,60 @@ wildcard_constraints:
     fold=r"\d+",
 
 
-def job(kind, wildcards):
-    try:
-        return JOBS.get(kind, **dict(wildcards.items()))
-    except PsysignalError as error:
-        sys.exit(f"Error: {error}")
+def each(*pattern):
+    """The files of a pattern, for every value that the study gives the wildcards a rule lacks."""
+    text = "/".join(pattern)
+    names = [name for _, name, _, _ in Formatter().parse(text) if name]
+
+    def files(wildcards):
+        found = checked(combinations, JOBS, names, dict(wildcards.items()))
+        return [path(text.format(**values)) for values in found]
+
+    return files
 
 
-def inputs(kind):
-    return lambda wildcards: job(kind, wildcards).inputs
+def folder_of(name):
+    return lambda wildcards, input: os.path.dirname(input[name][0])
 
 
-def identity(kind):
-    """Snakemake reruns a job when this parameter changes."""
-    return lambda wildcards: job(kind, wildcards).identity
+def job(rule, wildcards):
+    return checked(JOBS.get, rule, **dict(wildcards.items()))
 
 
-def command(kind):
-    """Snakemake does not track a parameter that takes `output`, so paths cause no rerun."""
-
-    def line(wildcards, output, threads):
-        # Snakemake limits the BLAS and OpenMP threads itself.
-        limits = f"NUMBA_NUM_THREADS={threads} TF_NUM_INTRAOP_THREADS={threads}"
-        python = [sys.executable]
-        if any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method):
-            python = ["env", f"PYTHONPATH={SEARCH_PATH}", "python"]
-        arguments = job(kind, wildcards).arguments(str(output[0]), threads)
-        return f"{limits} {shlex.join(python + arguments)}"
-
-    return line
+def identity(rule):
+    """Stands for a job's settings and code. Snakemake reruns the job when it changes."""
+    return lambda wildcards: job(rule, wildcards).identity
 
 
-def threads_of(kind):
-    return lambda wildcards: job(kind, wildcards).threads
+# Snakemake does not track a parameter that takes `input` or `output`, so paths cause no rerun.
+def settings(rule):
+    return lambda wildcards, output: job(rule, wildcards).arguments
 
 
-def memory(kind):
-    return lambda wildcards, attempt: job(kind, wildcards).resources(attempt)["mem_mb"]
+def python(wildcards, output):
+    if any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method):
+        # The environment has the libraries, and not psysignal itself.
+        search = filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")])
+        return shlex.join(["env", f"PYTHONPATH={os.pathsep.join(search)}", "python"])
+    return shlex.quote(sys.executable)
 
 
-def minutes(kind):
-    return lambda wildcards, attempt: job(kind, wildcards).resources(attempt)["runtime"]
+def task(wildcards):
+    """Nothing for classifiers, and `_waves` for models that find the waves of an ECG."""
+    return STUDY.signal(wildcards.dataset).task
 
 
-def gpus(kind):
-    return lambda wildcards: job(kind, wildcards).gpus or None
+def threads_of(rule):
+    return lambda wildcards: job(rule, wildcards).threads
+
+
+def memory(rule):
+    return lambda wildcards, attempt: job(rule, wildcards).resources(attempt)["mem_mb"]
+
+
+def minutes(rule):
+    return lambda wildcards, attempt: job(rule, wildcards).resources(attempt)["runtime"]
+
+
+def gpus(rule):
+    return lambda wildcards: job(rule, wildcards).gpus or None

@@ -1,5 +1,5 @@
 rule fetch:
-    """Download, copy from the mirror or simulate; then verify. The progress bar is on stdout."""
+    """Download, copy from the mirror or simulate; then verify. Its stdout is for the user."""
     output:
         directory(path("{dataset}/_source/{source}")),
     log:
@@ -13,6 +13,8 @@ rule fetch:
         runtime=minutes("fetch"),
     params:
         identity=identity("fetch"),
-        command=command("fetch"),
+        settings=settings("fetch"),
+        python=python,
     shell:
-        "{params.command} 2> {log:q}"
+        "{params.python} -m psysignal.stages fetch {params.settings:q}"
+        " --output {output:q} 2> {log:q}"

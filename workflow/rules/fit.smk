@@ -1,7 +1,8 @@
 rule fit:
     """Fit one fold and score its test windows."""
     input:
-        inputs("fit"),
+        split=path("{dataset}/{experiment}/split.parquet"),
+        everyone=each("{dataset}/_windows/{windows}", GATHERED),
     output:
         path("{dataset}/{experiment}/folds/{fold}.parquet"),
     log:
@@ -15,15 +16,22 @@ rule fit:
         gpu=gpus("fit"),
     params:
         identity=identity("fit"),
-        command=command("fit"),
+        settings=settings("fit"),
+        python=python,
+        task=task,
+        windows=folder_of("everyone"),
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages fit{params.task} {params.settings:q}"
+        " --split {input.split:q} --windows {params.windows:q} --threads {threads}"
+        " --output {output:q} > {log:q} 2>&1"
 
 
 rule model:
     """Refit on everyone and save the model. Runs only on request."""
     input:
-        inputs("model"),
+        split=path("{dataset}/{experiment}/split.parquet"),
+        everyone=each("{dataset}/_windows/{windows}", GATHERED),
+        summary=path("{dataset}/{experiment}/summary.json"),
     output:
         directory(path("{dataset}/{experiment}/model")),
     log:
@@ -37,6 +45,11 @@ rule model:
         gpu=gpus("model"),
     params:
         identity=identity("model"),
-        command=command("model"),
+        settings=settings("model"),
+        python=python,
+        task=task,
+        windows=folder_of("everyone"),
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages refit{params.task} {params.settings:q}"
+        " --split {input.split:q} --windows {params.windows:q} --threads {threads}"
+        " --output {output:q} > {log:q} 2>&1"

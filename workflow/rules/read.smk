@@ -1,7 +1,7 @@
 rule read:
-    """Read and clean the files of one person."""
+    """Read and clean the files of one person. A cohort's files have no source folder."""
     input:
-        inputs("read"),
+        source=each("{dataset}/_source/{source}"),
     output:
         path("{dataset}/_recordings/{cleaning}/{person}.parquet"),
     log:
@@ -14,6 +14,9 @@ rule read:
         runtime=minutes("read"),
     params:
         identity=identity("read"),
-        command=command("read"),
+        settings=settings("read"),
+        python=python,
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages read {params.settings:q}"
+        " --source={input.source:q}"
+        " --output {output:q} > {log:q} 2>&1"

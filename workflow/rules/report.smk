@@ -1,33 +1,35 @@
 rule dataset_report:
     """Execute the notebook of a dataset's signal and render it."""
     input:
-        inputs("report"),
+        summaries=each("{dataset}/{experiment}/summary.json"),
     output:
-        report(path("report/{dataset}.html"), category="Datasets"),
-        path("report/{dataset}.ipynb"),
-        path("report/{dataset}.json"),
+        page=report(path("report/{dataset}.html"), category="Datasets"),
+        notebook=path("report/{dataset}.ipynb"),
+        card=path("report/{dataset}.json"),
     log:
         path("logs/{dataset}/report.log"),
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory("report"),
-        runtime=minutes("report"),
+        mem_mb=memory("dataset_report"),
+        runtime=minutes("dataset_report"),
     params:
-        identity=identity("report"),
-        command=command("report"),
+        identity=identity("dataset_report"),
+        settings=settings("dataset_report"),
+        python=python,
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages report {params.settings:q}"
+        " --output {output.page:q} > {log:q} 2>&1"
 
 
 rule index:
     """The way into all reports, those of earlier runs included."""
     input:
-        inputs("index"),
+        pages=each("report/{dataset}.html"),
     output:
-        report(path("report/index.html"), category="Overview"),
-        path("report/index.ipynb"),
+        page=report(path("report/index.html"), category="Overview"),
+        notebook=path("report/index.ipynb"),
     log:
         path("logs/index.log"),
     localrule: True
@@ -39,6 +41,8 @@ rule index:
         runtime=minutes("index"),
     params:
         identity=identity("index"),
-        command=command("index"),
+        settings=settings("index"),
+        python=python,
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages report {params.settings:q}"
+        " --output {output.page:q} > {log:q} 2>&1"

@@ -1,16 +1,17 @@
 rule score:
     """Gather a classifier's folds into scores for people, and metrics."""
     input:
-        inputs("score"),
+        split=path("{dataset}/{experiment}/split.parquet"),
+        folds=each("{dataset}/{experiment}/folds/{fold}.parquet"),
     output:
-        path("{dataset}/{experiment}/summary.json"),
-        path("{dataset}/{experiment}/persons.csv"),
-        path("{dataset}/{experiment}/metrics.csv"),
-        path("{dataset}/{experiment}/folds.csv"),
+        summary=path("{dataset}/{experiment}/summary.json"),
+        persons=path("{dataset}/{experiment}/persons.csv"),
+        metrics=path("{dataset}/{experiment}/metrics.csv"),
+        folds=path("{dataset}/{experiment}/folds.csv"),
     log:
         path("logs/{dataset}/score/{experiment}.log"),
     wildcard_constraints:
-        dataset=CLASSIFIED,
+        dataset="|".join(CLASSIFIED),
     conda:
         ENVIRONMENT
     threads: 1
@@ -19,31 +20,39 @@ rule score:
         runtime=minutes("score"),
     params:
         identity=identity("score"),
-        command=command("score"),
+        settings=settings("score"),
+        python=python,
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages score {params.settings:q}"
+        " --output {output.summary:q} > {log:q} 2>&1"
 
 
 rule score_waves:
-    """Match a delineator's waves with the marked ones."""
+    """Match a delineator's waves with the marked ones, which are stored with the windows."""
     input:
-        inputs("score"),
+        split=path("{dataset}/{experiment}/split.parquet"),
+        folds=each("{dataset}/{experiment}/folds/{fold}.parquet"),
+        windows=each("{dataset}/_windows/{windows}/{person}.parquet"),
     output:
-        path("{dataset}/{experiment}/summary.json"),
-        path("{dataset}/{experiment}/matches.parquet"),
-        path("{dataset}/{experiment}/metrics.csv"),
+        summary=path("{dataset}/{experiment}/summary.json"),
+        matches=path("{dataset}/{experiment}/matches.parquet"),
+        metrics=path("{dataset}/{experiment}/metrics.csv"),
     log:
         path("logs/{dataset}/score/{experiment}.log"),
     wildcard_constraints:
-        dataset=DELINEATED,
+        dataset="|".join(DELINEATED),
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory("score"),
-        runtime=minutes("score"),
+        mem_mb=memory("score_waves"),
+        runtime=minutes("score_waves"),
     params:
-        identity=identity("score"),
-        command=command("score"),
+        identity=identity("score_waves"),
+        settings=settings("score_waves"),
+        python=python,
+        windows=folder_of("windows"),
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages score_waves {params.settings:q}"
+        " --windows {params.windows:q}"
+        " --output {output.summary:q} > {log:q} 2>&1"

@@ -13,15 +13,18 @@ rule people:
         runtime=minutes("people"),
     params:
         identity=identity("people"),
-        command=command("people"),
+        settings=settings("people"),
+        python=python,
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages people {params.settings:q}"
+        " --output {output:q} > {log:q} 2>&1"
 
 
 rule split:
     """Say who trains and who is tested in each fold."""
     input:
-        inputs("split"),
+        people=path("{dataset}/_people.parquet"),
+        windows=each("{dataset}/_windows/{windows}/{person}.parquet"),
     output:
         path("{dataset}/{experiment}/split.parquet"),
     log:
@@ -35,6 +38,10 @@ rule split:
         runtime=minutes("split"),
     params:
         identity=identity("split"),
-        command=command("split"),
+        settings=settings("split"),
+        python=python,
+        windows=folder_of("windows"),
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages split {params.settings:q}"
+        " --people {input.people:q} --windows {params.windows:q}"
+        " --output {output:q} > {log:q} 2>&1"

@@ -1,7 +1,7 @@
 rule window:
-    """Cut one person's recordings into windows."""
+    """Cut one person's recordings into windows, and store their label-free measures."""
     input:
-        inputs("window"),
+        recordings=each("{dataset}/_recordings/{cleaning}/{person}.parquet"),
     output:
         path("{dataset}/_windows/{windows}/{person}.parquet"),
     log:
@@ -14,15 +14,18 @@ rule window:
         runtime=minutes("window"),
     params:
         identity=identity("window"),
-        command=command("window"),
+        settings=settings("window"),
+        python=python,
     shell:
-        "{params.command} > {log:q} 2>&1"
+        "{params.python} -m psysignal.stages window {params.settings:q}"
+        " --recordings {input.recordings:q}"
+        " --output {output:q} > {log:q} 2>&1"
 
 
 rule gather:
     """Stand for everyone's windows, so that the DAG does not grow with folds times people."""
     input:
-        inputs("gather"),
+        windows=each("{dataset}/_windows/{windows}/{person}.parquet"),
     output:
         path("{dataset}/_windows/{windows}", GATHERED),
     log:

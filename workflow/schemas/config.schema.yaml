@@ -18,6 +18,7 @@ properties:
     properties:
       resamples: {type: integer, minimum: 100}
       permutations: {type: integer, minimum: 99}
+  thin_above_beats: {type: [integer, "null"], minimum: 1}
   frame_seconds: {type: object, additionalProperties: {$ref: "#/$defs/positive"}}
   experiments:
     type: object
@@ -35,10 +36,11 @@ $defs:
     additionalProperties: false
     required: [signal, model]
     properties:
-      signal: {enum: [rr, eeg, ecg]}
+      signal: {} # each adds its name here, and the schema.yaml of its package
       datasets: {$ref: "#/$defs/names"}
       cleaning: {type: object}
       window: {type: object}
+      thin: {type: boolean}
       model: {type: string}
       params: {type: object}
       protocols:
@@ -52,60 +54,3 @@ $defs:
         type: object
         propertyNames: {pattern: '^(seed|(params|window|cleaning)\.\w+)$'}
         additionalProperties: {type: array, minItems: 1, uniqueItems: true}
-    allOf:
-      - if: {required: [signal], properties: {signal: {const: rr}}}
-        then: {$ref: "#/$defs/rr"}
-      - if: {required: [signal], properties: {signal: {const: eeg}}}
-        then: {$ref: "#/$defs/eeg"}
-      - if: {required: [signal], properties: {signal: {const: ecg}}}
-        then: {properties: {cleaning: {maxProperties: 0}, window: {maxProperties: 0}}}
-
-  rr:
-    properties:
-      window:
-        additionalProperties: false
-        properties:
-          length: {type: integer, minimum: 2}
-          step: {$ref: "#/$defs/count"}
-          train_step: {$ref: "#/$defs/count"}
-      cleaning:
-        additionalProperties: false
-        properties:
-          backwards:
-            type: [object, "null"]
-            additionalProperties: false
-            properties:
-              neighbours: {$ref: "#/$defs/whole"}
-          trim:
-            type: [object, "null"]
-            additionalProperties: false
-            properties:
-              seconds: {$ref: "#/$defs/positive"}
-          gaps:
-            type: [object, "null"]
-            additionalProperties: false
-            properties:
-              longer_than_s: {$ref: "#/$defs/positive"}
-              drop_s: {$ref: "#/$defs/positive"}
-          wavelet:
-            type: [object, "null"]
-            additionalProperties: false
-            properties:
-              wavelet: {type: string}
-              threshold: {$ref: "#/$defs/positive"}
-              radius_s: {$ref: "#/$defs/positive"}
-
-  eeg:
-    properties:
-      window:
-        additionalProperties: false
-        properties:
-          seconds: {$ref: "#/$defs/positive"}
-      cleaning:
-        additionalProperties: false
-        properties:
-          channels: {$ref: "#/$defs/names"}
-          sampling_rate_hz: {$ref: "#/$defs/positive"}
-          trim_zero_tail: {type: boolean}
-          band_hz: {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2}
-          average_reference: {type: boolean}

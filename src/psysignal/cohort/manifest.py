@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 from typing import Any
 
 from psysignal.cohort.survey import Facts
 from psysignal.datasets.cohort import FORMAT_VERSION
-from psysignal.ecg.pretrained import WEIGHTS
-from psysignal.files import file_digest, short_digest
+from psysignal.signals.registry import SIGNALS
+from psysignal.storage.files import file_digest, short_digest
 
 
 def make_manifest(
@@ -17,12 +18,9 @@ def make_manifest(
     for one in found:
         by_person.setdefault(one.entry.person, []).append(one)
     signal = found[0].signal
-    reader, reading = f"psysignal.readers.{signal}.read_{signal}", {}
-    if any(one.kind == "ecg" for one in found):
-        reader, reading = (
-            "psysignal.ecg.pretrained.read_heartbeats",
-            {"sampling_rate_hz": sampling_rate_hz},
-        )
+    reader, reading = SIGNALS[signal].reader, {}
+    if converter := max(SIGNALS[one.kind].converter for one in found):
+        reader, reading = converter, {"sampling_rate_hz": sampling_rate_hz}
     return {
         "format_version": FORMAT_VERSION,
         "signal": signal,
@@ -30,8 +28,16 @@ def make_manifest(
         "reading": reading,
         "cleaning": montage,
         "megabytes": sum(one.megabytes for one in found),
+        "beats": sum(_beats(one) for one in found),
         "people": [_person(person, own) for person, own in by_person.items()],
     }
+
+
+def _beats(one: Facts) -> int:
+    """Those of a recording whose beats are yet to be found are reckoned at 70 a minute."""
+    if one.series:
+        return len(one.series.rr_ms)
+    return round(one.seconds * 70 / 60) if SIGNALS[one.kind].converter else 0
 
 
 def _person(person: str, own: list[Facts]) -> dict[str, Any]:
@@ -50,6 +56,6 @@ def _person(person: str, own: list[Facts]) -> dict[str, Any]:
 
 def _fingerprint(one: Facts) -> list[Any]:
     """All that was read, so a file that is only touched, moved or saved again changes nothing."""
-    stamps = short_digest(one.series.beat_times_s.tolist()) if one.series else None
-    weights = file_digest(WEIGHTS / "arrays.npz") if one.kind == "ecg" else None
+    stamps = hashlib.sha256(one.series.beat_times_s.tobytes()).hexdigest() if one.series else None
+    weights = [file_digest(path) for path in SIGNALS[one.kind].converter_files]
     return [one.digest, one.channels, one.sampling_rate_hz, stamps, weights]

@@ -10,15 +10,13 @@ from typing import Any
 import numpy as np
 
 from psysignal.cohort.sheet import Entry, Sheet
-from psysignal.eeg.cleaning import clean as clean_eeg
 from psysignal.errors import InputError, PsysignalError
-from psysignal.hrv.cleaning import clean
-from psysignal.hrv.windows import cut
 from psysignal.planning.experiments import Experiment
-from psysignal.quality import quality_warnings
-from psysignal.readers.kinds import NAMES, read_any
-from psysignal.recordings import RRSeries
-from psysignal.store import content_digest
+from psysignal.readers.kinds import NAMES, read_any, warnings_as_read
+from psysignal.runtime.imports import load_object
+from psysignal.signals.recordings import RRSeries
+from psysignal.signals.registry import SIGNALS
+from psysignal.storage.store import content_digest
 
 # So many equal beats in a row do not happen by chance.
 _SHARED_BEATS = 64
@@ -40,7 +38,7 @@ class Facts:
     @property
     def signal(self) -> str:
         """An ECG joins a study as the intervals between its R peaks."""
-        return "eeg" if self.kind == "eeg" else "rr"
+        return SIGNALS[self.kind].study
 
     @property
     def name(self) -> str:
@@ -70,7 +68,7 @@ def survey(sheet: Sheet, entries: Iterable[Entry], sampling_rate_hz: float | Non
 def _read(sheet: Sheet, entry: Entry, sampling_rate_hz: float | None) -> Facts:
     assert entry.path
     kind, recording = read_any(entry.path, sampling_rate_hz)
-    notes, digest = list(recording.warnings), content_digest(recording)
+    notes, digest = warnings_as_read(kind, recording), content_digest(recording)
     if isinstance(recording, RRSeries):
         rr_ms = recording.rr_ms
         facts = Facts(entry, kind, digest, rr_ms.sum() / 1000, rr_ms.nbytes / 1e6, recording)
@@ -78,8 +76,6 @@ def _read(sheet: Sheet, entry: Entry, sampling_rate_hz: float | None) -> Facts:
         rate, channels = recording.sampling_rate_hz, recording.channels
         size = recording.values.nbytes / 1e6
         facts = Facts(entry, kind, digest, recording.duration_s, size, None, channels, rate)
-        if kind == "eeg":
-            notes += quality_warnings(clean_eeg(recording, channels, rate)[1])
     sheet.warnings += [f"row {entry.row}: {entry.path.name}: {note}" for note in notes]
     return facts
 
@@ -173,7 +169,9 @@ def check_experiments(sheet: Sheet, found: list[Facts], experiments: list[Experi
         }.values():
             try:
                 if one.series:
-                    cut(clean(one.series, **experiment.cleaning)[0], **experiment.window)
+                    signal = SIGNALS[one.signal]
+                    cleaned = load_object(signal.cleaner)(one.series, **experiment.cleaning)[0]
+                    load_object(signal.cutter)(cleaned, **experiment.window)
                 elif one.seconds < (
                     least := experiment.window.get("seconds") or experiment.window["length"] / 2
                 ):

@@ -13,11 +13,12 @@ import numpy as np
 from psysignal.commands.console import progress, say, warn
 from psysignal.commands.outputs import check_output
 from psysignal.ecg.beats import BEAT_COLUMNS, intervals_ms
+from psysignal.ecg.delineator import Delineator
 from psysignal.ecg.pretrained import pretrained, rhythm_lead, to_rr
 from psysignal.errors import InputError
+from psysignal.models.saved import load_model
 from psysignal.readers.ecg import read_ecg
-from psysignal.saved import load_model
-from psysignal.spreadsheets import write_csv
+from psysignal.storage.spreadsheets import write_csv
 
 HEADER = ("record", "lead", *BEAT_COLUMNS, "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
 
@@ -38,7 +39,7 @@ def delineate(records: list[Path], out: Path, options: Options) -> int:
     model = pretrained()
     if options.model:
         saved = load_model(options.model)
-        if saved.card["signal"] != "ecg":
+        if not isinstance(saved.estimator, Delineator):
             raise InputError(options.model, "is a classifier; use it with `psysignal predict`")
         model = saved.estimator
     records = list(dict.fromkeys(records))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from psysignal.commands.console import say
 from psysignal.errors import InputError
-from psysignal.files import write_text
-from psysignal.locations import pipeline_root
+from psysignal.runtime.locations import pipeline_root
+from psysignal.storage.files import write_text
 
 _SHEET = """\
 person,label,file,age,sex

@@ -5,15 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from psysignal.eeg.cleaning import clean
-from psysignal.quality import quality_warnings
-from psysignal.readers.kinds import read_any
-from psysignal.recordings import RRSeries
+from psysignal.readers.kinds import read_any, warnings_as_read
+from psysignal.signals.recordings import RRSeries
 
 
 def inspect_file(path: Path, sampling_rate_hz: float | None = None) -> dict[str, Any]:
     kind, recording = read_any(path, sampling_rate_hz)
-    warnings = list(recording.warnings)
     facts: dict[str, Any]
     if isinstance(recording, RRSeries):
         rr_ms = recording.rr_ms
@@ -32,8 +29,5 @@ def inspect_file(path: Path, sampling_rate_hz: float | None = None) -> dict[str,
             "n_samples": len(recording.values),
             "duration_s": recording.duration_s,
         }
-        if kind == "eeg":
-            warnings += quality_warnings(
-                clean(recording, recording.channels, recording.sampling_rate_hz)[1]
-            )
+    warnings = warnings_as_read(kind, recording)
     return {"kind": kind, **facts, "warnings": warnings}

@@ -7,9 +7,10 @@ from pathlib import Path
 from psysignal.commands.console import progress, say, warn
 from psysignal.commands.outputs import check_output
 from psysignal.errors import InputError
-from psysignal.prediction import predict_file
-from psysignal.saved import load_model
-from psysignal.spreadsheets import write_csv
+from psysignal.models.prediction import predict_file
+from psysignal.models.saved import load_model
+from psysignal.signals.registry import SIGNALS
+from psysignal.storage.spreadsheets import write_csv
 
 
 def predict(
@@ -24,7 +25,7 @@ def predict(
     check_output(out, files)
     model = load_model(folder, trust)
     card = model.card
-    if card["signal"] == "ecg":
+    if not SIGNALS[card["signal"]].classifies:
         raise InputError(folder, "finds ECG waves; use it with `psysignal delineate --model`")
     value, low, high = card["cross_validated"]["person_auc"]
     say(

@@ -13,30 +13,29 @@ from typing import Any
 
 import yaml
 
-from psysignal.caches import cache_environment
-from psysignal.channels import electrode_name
 from psysignal.cohort import survey
 from psysignal.cohort.manifest import make_manifest
 from psysignal.cohort.sheet import Sheet
-from psysignal.commands.console import progress, say, warn
+from psysignal.commands.console import duration, progress, say, warn
+from psysignal.commands.leaderboard import leaderboard
 from psysignal.commands.snakemake_flags import Flags, read_flags
+from psysignal.commands.watch import watch
 from psysignal.errors import ConfigError, InputError
 from psysignal.evaluation.protocols import PROTOCOLS
-from psysignal.files import write_json, write_text
-from psysignal.locations import pipeline_root
-from psysignal.planning.experiments import Experiment, expand_entries
+from psysignal.planning.estimate import estimate
+from psysignal.planning.experiments import expand_entries
+from psysignal.planning.jobs import Jobs
 from psysignal.planning.overrides import merged, with_arguments, with_numbers
 from psysignal.planning.schema import check_config
 from psysignal.planning.study import Study
-from psysignal.readers.kinds import NAMES
 from psysignal.readers.text import read_text
+from psysignal.runtime.caches import cache_environment
+from psysignal.runtime.locations import pipeline_root
+from psysignal.signals.channels import electrode_name
+from psysignal.signals.registry import SIGNALS
+from psysignal.signals.thinning import thinning_note
+from psysignal.storage.files import write_json, write_text
 
-DEFAULT_EXPERIMENTS = {
-    "rr": ["conv_knn_raw", "conv_knn_clean", "hrv_best", "heart_rate", "heart_rate_rmssd"],
-    "eeg": ["eeg_best", "eeg_best_leaky"],
-}
-# Past this, leaving one person out costs much and tells no more than five folds.
-MOST_PEOPLE_ONE_OUT = 100
 _MANIFEST, _CONFIG = "cohort/_manifest.json", "cohort/_config.yaml"
 
 
@@ -51,6 +50,8 @@ class Options:
     configfiles: list[Path]
     models: bool
     snakemake: list[str]
+    thin: bool = True
+    verbose: bool = False
 
 
 def run(sheet: Sheet, options: Options) -> int:
@@ -61,41 +62,58 @@ def run(sheet: Sheet, options: Options) -> int:
     if not found:
         sheet.refuse_problems()
     montage = {}
-    if found[0].signal == "eeg":
+    if SIGNALS[found[0].signal].framed:
         asked = [electrode_name(name) or name for name in options.channels]
         montage = survey.common_montage(sheet, found, list(dict.fromkeys(asked)))
     manifest = make_manifest(found, montage, options.sampling_rate_hz)
     config = _config(manifest, options, flags, sheet)
-    experiments = _plan(config, manifest)
+    study = _plan(config, manifest)
+    experiments = list(study.experiments("cohort").values())
     survey.check_experiments(sheet, found, experiments)
     for warning in sheet.warnings:
         warn(warning)
     sheet.refuse_problems()
+    del found  # a cohort's beats need not stay in memory for the whole run
 
     out = options.out
     write_json(out / _MANIFEST, manifest)
     write_text(out / _CONFIG, yaml.safe_dump(config, sort_keys=False))
     say(f"{len(manifest['people'])} people; running {', '.join(one.name for one in experiments)}")
+    if note := thinning_note({one.name: one.thin_to for one in experiments}):
+        say(note)
     saved = [
         one.name for one in experiments if options.models and not PROTOCOLS[one.protocol].leaky
     ]
-    status = _snakemake(["cohort", *(f"cohort/{name}/model" for name in saved)], flags, out)
-    if status == 0 and (out / "report" / "index.html").exists():
+    say(_forecast(study, saved, flags.cores, again=(out / "logs").exists()))
+    status = _snakemake(["cohort", *(f"cohort/{name}/model" for name in saved)], flags, options)
+    if status == 0 and flags.runs:
         say(f"Report: {out / 'report' / 'index.html'}")
+        print(leaderboard([out / "cohort" / one.name for one in experiments]))
     return status
+
+
+def _forecast(study: Study, saved: list[str], cores: int | None, again: bool) -> str:
+    models = [("cohort", name) for name in saved]
+    found = estimate(Jobs(study, lambda: ["cohort"]), models, cores or 1)
+    time, memory = duration(found.seconds), f"{found.peak_mb / 1000:.1f} GB of memory"
+    if cores:
+        text = f"Estimate: about {time} on {cores} core{'s' * (cores > 1)}, and {memory}"
+    else:
+        text = f"Estimate: about {time} of work in {found.jobs:,} jobs, each within {memory}"
+    return text + ("; less where results are up to date." if again else ".")
 
 
 def _config(
     manifest: dict[str, Any], options: Options, flags: Flags, sheet: Sheet
 ) -> dict[str, Any]:
-    config = _read_yaml(pipeline_root() / "config.yaml")
+    config, signal = _read_yaml(pipeline_root() / "config.yaml"), SIGNALS[manifest["signal"]]
     shipped = set(config["experiments"])
-    if len(manifest["people"]) > MOST_PEOPLE_ONE_OUT and manifest["signal"] == "rr":
+    if signal.most_one_out and len(manifest["people"]) > signal.most_one_out:
         sheet.warnings.append(
-            f"with over {MOST_PEOPLE_ONE_OUT} people, person-wise folds replace leaving one out"
+            f"with over {signal.most_one_out} people, person-wise folds replace leaving one out"
         )
         for entry in config["experiments"].values():
-            if entry["signal"] == "rr":
+            if entry["signal"] == signal.name:
                 entry["protocols"] = ["person_kfold"]
     for path in options.configfiles:
         config = merged(config, _read_yaml(path))
@@ -106,6 +124,8 @@ def _config(
         "dataset_options": {"cohort": {"manifest": _MANIFEST}},
     }
     config["folds"] = options.folds or config["folds"]
+    if not options.thin:
+        config["thin_above_beats"] = None
     check_config(config)
     own = [
         name
@@ -113,13 +133,11 @@ def _config(
         if entry["signal"] == manifest["signal"]
         and entry["family"].partition("-")[0] not in shipped
     ]
-    config["select"] = (
-        options.experiments or config["select"] or DEFAULT_EXPERIMENTS[manifest["signal"]] + own
-    )
+    config["select"] = options.experiments or config["select"] or [*signal.experiments, *own]
     return config
 
 
-def _plan(config: dict[str, Any], manifest: dict[str, Any]) -> list[Experiment]:
+def _plan(config: dict[str, Any], manifest: dict[str, Any]) -> Study:
     """From a copy of the manifest, since nothing goes into the results until all is checked."""
     sys.path.append(str(Path.cwd()))
     with tempfile.TemporaryDirectory() as folder:
@@ -133,13 +151,13 @@ def _plan(config: dict[str, Any], manifest: dict[str, Any]) -> list[Experiment]:
         if name in expand_entries(config) and name not in experiments
     ]
     if unfit or not experiments:
-        signal = manifest["signal"]
+        signal = SIGNALS[manifest["signal"]]
         raise ConfigError(
             f"{', '.join(unfit or named)} cannot run on this cohort, whose files hold "
-            f"{NAMES[signal]}; "
-            f"try {', '.join(DEFAULT_EXPERIMENTS[signal])}"
+            f"{signal.noun}; "
+            f"try {', '.join(signal.experiments)}"
         )
-    return list(experiments.values())
+    return study
 
 
 def _read_yaml(path: Path) -> dict[str, Any]:
@@ -153,12 +171,20 @@ def _read_yaml(path: Path) -> dict[str, Any]:
     return content
 
 
-def _snakemake(targets: list[str], flags: Flags, out: Path) -> int:
+def _snakemake(targets: list[str], flags: Flags, options: Options) -> int:
     """Snakemake works inside the results folder, so no path of the user's meets a wildcard."""
     targets = list(dict.fromkeys([*targets, *flags.targets]))
-    command = [sys.executable, "-m", "snakemake", *targets, *flags.arguments]
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *targets,
+        *flags.arguments,
+        "--configfile",
+        _CONFIG,
+    ]
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path.cwd())]))
     environment = os.environ | cache_environment() | {"PYTHONPATH": search}
-    return subprocess.run(
-        [*command, "--configfile", _CONFIG], cwd=out, env=environment, check=False
-    ).returncode
+    if flags.runs and not (options.verbose or flags.shown):
+        return watch(command, options.out, environment, flags.cores or 1)
+    return subprocess.run(command, cwd=options.out, env=environment, check=False).returncode

@@ -8,19 +8,30 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from psysignal.locations import pipeline_root
+from psysignal.runtime.locations import pipeline_root
 
 _PROFILE_FLAGS = ("--profile", "--workflow-profile")
+_NOT_RUNNING = (
+    "dryrun touch unlock dag rulegraph filegraph d3dag summary detailed_summary lint report "
+    "archive list_rules list_target_rules list_changes list_input_changes list_params_changes "
+    "list_untracked cleanup_metadata delete_all_output delete_temp_output conda_create_envs_only"
+)
 
 
 @dataclass(frozen=True)
 class Flags:
-    """`cores` is None where a cluster runs the jobs. `config` holds the words after --config."""
+    """`cores` is None where a cluster runs the jobs. `config` holds the words after --config.
+
+    `runs` is false where Snakemake only says or mends something, and `shown` is true where a flag
+    asks for its own output.
+    """
 
     arguments: list[str]
     targets: list[str]
     cores: int | None
     config: list[str] = field(default_factory=list)
+    runs: bool = True
+    shown: bool = False
 
 
 def read_flags(given: list[str], out: Path, cores: int | None) -> Flags:
@@ -54,13 +65,16 @@ def read_flags(given: list[str], out: Path, cores: int | None) -> Flags:
             parsed = parse_args(arguments)[1]
         except SystemExit:
             raise SystemExit(said.getvalue().strip().rpartition("\n")[2]) from None
-    config = parsed.config or []
-    if parsed.executor not in (None, "local", "dryrun", "touch"):
-        return Flags(arguments, targets, None, config)
-    if not (parsed.cores or parsed.jobs):
-        arguments += ["--cores", "all"]
+    local = parsed.executor in (None, "local", "dryrun", "touch")
     asked = parsed.cores or parsed.jobs
-    return Flags(arguments, targets, min(asked, 2**16) if asked else _all_cores(), config)
+    return Flags(
+        arguments + ["--cores", "all"] * (local and not asked),
+        targets,
+        (asked or _all_cores()) if local else None,
+        parsed.config or [],
+        runs=not any(getattr(parsed, name, False) for name in _NOT_RUNNING.split()),
+        shown=parsed.printshellcmds or parsed.quiet is not None or bool(parsed.logger),
+    )
 
 
 def _profile(name: str) -> str:

@@ -51,6 +51,7 @@ class Dataset:
     """`reader` is an import path and `reading` its options; all experiments get `cleaning`.
 
     `digests` pins the values of files by name, where other values earn a warning and no refusal.
+    `beats` counts everyone's heartbeats, for `thin_above_beats`.
     """
 
     title: str
@@ -65,6 +66,7 @@ class Dataset:
     credit: str = ""
     caveats: tuple[str, ...] = ()
     digests: dict[str, str] = field(default_factory=dict)
+    beats: int = 0
 
     def __post_init__(self) -> None:
         # Results must not depend on the order in which a sheet lists its people.

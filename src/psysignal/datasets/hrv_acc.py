@@ -33,6 +33,7 @@ def describe(address: str = "https://zenodo.org") -> Dataset:
         "psysignal.readers.rr.read_rr",
         {"all": source},
         megabytes=5,
+        beats=582_029,
         credit="Książek et al. 2023, doi:10.5281/zenodo.8171266, CC BY 4.0.",
         caveats=(
             "All patients were medicated inpatients, so a model may be detecting medication or "

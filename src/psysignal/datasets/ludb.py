@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from psysignal.datasets.base import Dataset, Person, Source
 from psysignal.errors import InputError
-from psysignal.files import file_digest
+from psysignal.storage.files import file_digest
 
 LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 _RECORDS = [str(number) for number in range(1, 201)]

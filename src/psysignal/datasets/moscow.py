@@ -48,7 +48,7 @@ def describe(address: str = "http://brain.bio.msu.ru") -> Dataset:
 
 def _verify(digests: dict[str, str], folder: Path) -> None:
     from psysignal.readers.eea import read_eea
-    from psysignal.store import content_digest
+    from psysignal.storage.store import content_digest
 
     # The pins come from one unofficial copy, so a difference may be ours.
     found = {file: content_digest(read_eea(folder / file)) for file in digests}

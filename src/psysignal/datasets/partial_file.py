@@ -6,7 +6,7 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from psysignal.files import write_json
+from psysignal.storage.files import write_json
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.channels import TEN_TWENTY
 from psysignal.datasets.base import Dataset, Person, Source
+from psysignal.signals.channels import TEN_TWENTY
 
 Writer = Callable[[Path, int, np.random.Generator], None]
 
@@ -46,7 +46,14 @@ def describe_rr(people: int = 12, beats: int = 1200, effect: float = 1.5, seed: 
 
     reader = "psysignal.readers.rr.read_rr"
     return _describe(
-        "rr", people, ".csv", seed, write, reader=reader, megabytes=people * beats * 8e-6
+        "rr",
+        people,
+        ".csv",
+        seed,
+        write,
+        reader=reader,
+        megabytes=people * beats * 8e-6,
+        beats=people * beats,
     )
 
 

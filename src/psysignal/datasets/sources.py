@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from psysignal.datasets.base import Source
 from psysignal.errors import InputError
-from psysignal.files import atomic_path, file_digest
+from psysignal.storage.files import atomic_path, file_digest
 
 log = logging.getLogger(__name__)
 

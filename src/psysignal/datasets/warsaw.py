@@ -6,9 +6,9 @@ import hashlib
 from functools import partial
 from pathlib import Path
 
-from psysignal.channels import TEN_TWENTY
 from psysignal.datasets.base import PINS, Dataset, Person, Source, read_pins
 from psysignal.errors import InputError
+from psysignal.signals.channels import TEN_TWENTY
 
 
 def describe(

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from psysignal.resampling import resample
+from psysignal.signals.resampling import resample
 
 RATE_HZ = 250
 

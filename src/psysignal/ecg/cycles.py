@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from psysignal.ecg.beats import Marks, marked_beats
-from psysignal.resampling import resample
+from psysignal.signals.resampling import resample
 
 RATE_HZ = 200
 CYCLE_SAMPLES = 200

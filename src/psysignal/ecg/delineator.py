@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from psysignal.ecg.beats import Marks
-from psysignal.estimator import Estimator
+from psysignal.models.estimator import Estimator
 
 
 @dataclass(eq=False, kw_only=True)
@@ -22,7 +22,7 @@ class Delineator(Estimator):
     def fit(self, X: np.ndarray, y: Sequence[Marks], groups: Any = None) -> Self:
         """Learn from leads x samples, the marks of each lead, and the record that it is from."""
         self.check_params()
-        self._fit(np.asarray(X), y, np.arange(len(X)) if groups is None else np.asarray(groups))
+        self._fit(np.asarray(X), y, self._groups(groups, len(X)))
         return self
 
     def predict(self, X: np.ndarray) -> list[np.ndarray]:

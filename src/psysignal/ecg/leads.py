@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.recordings import Sampled, Windows
+from psysignal.signals.recordings import Sampled, Windows
 
 
 def clean(recording: Sampled) -> tuple[Sampled, dict[str, Any]]:

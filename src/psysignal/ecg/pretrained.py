@@ -11,11 +11,11 @@ import numpy as np
 from psysignal.ecg.delineator import Delineator
 from psysignal.ecg.unet import UNet
 from psysignal.errors import InputError
+from psysignal.models.saved import load_model
 from psysignal.readers.ecg import read_ecg
-from psysignal.readers.kinds import identify
+from psysignal.readers.identification import identify
 from psysignal.readers.rr import read_rr
-from psysignal.recordings import RRSeries
-from psysignal.saved import load_model
+from psysignal.signals.recordings import RRSeries
 
 WEIGHTS = Path(__file__).parent / "weights"
 

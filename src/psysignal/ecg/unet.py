@@ -17,7 +17,7 @@ from psysignal.ecg.decoding import decode, drop_flat_p_waves
 from psysignal.ecg.delineator import Delineator
 from psysignal.networks.keras_setup import standard_keras
 from psysignal.networks.training import train
-from psysignal.resampling import rate_ratio
+from psysignal.signals.resampling import rate_ratio
 
 _WIDTHS = (16, 24, 40, 56, 64)
 _STRIDE = 2 ** len(_WIDTHS)
@@ -55,6 +55,8 @@ class UNet(Delineator):
 
     `noise_share` of the training examples get noise and a narrower band.
     """
+
+    USES_GROUPS = True  # it mixes the leads of one record
 
     epochs: int = 40
     batch_size: int = 16

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from psysignal.eeg.eegnet import EEGNet
-from psysignal.eeg.features import band_covariances, log_spectra
-from psysignal.estimator import Classifier
+from psysignal.eeg.features import covariances_and_logs, log_spectra
+from psysignal.eeg.tangent_space import matrix_function, tangent_vectors
 from psysignal.evaluation.ensemble import SelectedEnsemble
 from psysignal.evaluation.linear import PersonLogistic
+from psysignal.models.described import RAW, Measure
+from psysignal.models.estimator import Classifier
+
+_NEEDS = {"tangent": "covariances", "spectrum": "spectrum", "eegnet": RAW}
 
 
 @dataclass(eq=False, kw_only=True)
@@ -23,19 +29,23 @@ class EEGBest(SelectedEnsemble):
     sampling_rate_hz: float
     members: Sequence[str] = ("tangent", "spectrum")
 
-    def _features(self, member: str, X: np.ndarray, fitting: bool) -> np.ndarray:
-        if member == "eegnet":
-            return X
-        if member == "spectrum":
-            return log_spectra(X, self.sampling_rate_hz)
-        from pyriemann.geometry.mean import mean_logeuclid
-        from pyriemann.geometry.tangentspace import tangent_space
+    def measures(self) -> dict[str, Measure]:
+        functions = {"spectrum": log_spectra, "covariances": covariances_and_logs}
+        return {name: partial(one, rate=self.sampling_rate_hz) for name, one in functions.items()}
 
-        covariances = band_covariances(X, self.sampling_rate_hz)
-        if fitting:
-            self.references_ = np.array([mean_logeuclid(band) for band in covariances])
-        pairs = zip(covariances, self.references_, strict=True)
-        return np.hstack([tangent_space(band, reference) for band, reference in pairs])
+    def needs(self) -> tuple[str, ...]:
+        return tuple(_NEEDS[name] for name in self.members)
+
+    def _features(self, member: str, X: Any, fitting: bool) -> np.ndarray:
+        if len(X.shape) != 3:
+            raise ValueError("eeg_best needs frames x samples x channels")
+        values = self._measure(X, _NEEDS[member])
+        if member != "tangent":
+            return values
+        if fitting:  # the log-Euclidean mean
+            self.references_ = matrix_function(np.exp, values[:, 1].mean(axis=0))
+        pairs = zip(values[:, 0].swapaxes(0, 1), self.references_, strict=True)
+        return np.hstack([tangent_vectors(band, reference) for band, reference in pairs])
 
     def _learner(self, member: str) -> Classifier:
         if member != "eegnet":

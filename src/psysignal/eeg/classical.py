@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from psysignal.eeg.normalisation import NORMALISATIONS, FrameNormaliser
-from psysignal.estimator import Classifier, positive_scores
-from psysignal.imports import load_object
+from psysignal.models.estimator import Classifier, positive_scores
+from psysignal.runtime.imports import load_object
 
 ALGORITHMS = {
     "svm": "sklearn.svm.SVC",

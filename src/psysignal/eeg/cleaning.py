@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from psysignal.errors import PsysignalError
-from psysignal.recordings import Sampled
-from psysignal.resampling import resample
+from psysignal.signals.recordings import Sampled
+from psysignal.signals.resampling import resample
 
 # A channel is called flat when it stands still in this share of the recording's seconds.
 FLAT_SHARE = 0.05
@@ -47,6 +47,10 @@ def clean(
     if band_hz:
         values = _band_pass(values, sampling_rate_hz, band_hz)
     return Sampled(values.astype(np.float32), tuple(channels), sampling_rate_hz), quality
+
+
+def quality_as_read(recording: Sampled) -> dict[str, Any]:
+    return clean(recording, recording.channels, recording.sampling_rate_hz)[1]
 
 
 def zero_tail_samples(values: np.ndarray) -> int:

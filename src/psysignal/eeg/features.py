@@ -1,4 +1,7 @@
-"""Spectra and band-wise covariances of frames (frames x samples x channels)."""
+"""Spectra and band-wise covariances of frames (frames x samples x channels).
+
+They do without scipy.signal, whose import takes many times as long as one person's frames.
+"""
 
 from __future__ import annotations
 
@@ -6,18 +9,24 @@ from itertools import pairwise
 
 import numpy as np
 
+from psysignal.eeg.tangent_space import matrix_function
+
 BAND_EDGES_HZ = (1, 4, 8, 13, 20, 30, 45)
 _SHRINKAGE = 1e-3
 
 
 def log_spectra(frames: np.ndarray, rate: float) -> np.ndarray:
     """Welch's log power of each channel at 1, 2, ... 40 Hz."""
-    from scipy.signal import welch
-
-    rows = []
-    for block in np.array_split(frames, 1 + len(frames) // 64):
-        hz, power = welch(block, rate, nperseg=min(round(rate), frames.shape[1]), axis=1)
-        power = power[:, (hz > 0.5) & (hz < 40.5)].astype(np.float64)
+    length = min(round(rate), frames.shape[1])
+    hz, taper = np.fft.rfftfreq(length, 1 / rate), np.hanning(length + 1)[:-1]
+    # One side stands for both, but at half the rate.
+    scale = np.where(2 * np.arange(len(hz)) == length, 1, 2) / (rate * (taper**2).sum())
+    kept, rows = (hz > 0.5) & (hz < 40.5), []
+    for block in np.array_split(frames, 1 + len(frames) // 16):
+        pieces = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
+        pieces = pieces[:, :: length - length // 2].astype(np.float64)
+        spectra = np.fft.rfft((pieces - pieces.mean(axis=-1, keepdims=True)) * taper)[..., kept]
+        power = ((np.abs(spectra) ** 2).mean(axis=1) * scale[kept]).swapaxes(1, 2)
         floor = 1e-6 * power.mean(axis=(1, 2), keepdims=True) + 1e-30  # for flat channels
         rows.append(np.log(power + floor).reshape(len(block), -1))
     return np.vstack(rows)
@@ -25,12 +34,11 @@ def log_spectra(frames: np.ndarray, rate: float) -> np.ndarray:
 
 def band_covariances(frames: np.ndarray, rate: float) -> np.ndarray:
     """Bands x frames x channels x channels, shrunk a little so that each is positive definite."""
-    from scipy.signal.windows import tukey
-
     n_samples, n_channels = frames.shape[1:]
     hz = np.fft.rfftfreq(n_samples, 1 / rate)
     bands = [(hz >= low) & (hz < high) for low, high in pairwise(BAND_EDGES_HZ)]
-    taper = tukey(n_samples, 0.2)[:, None]
+    from_end = np.minimum(position := np.linspace(0, 1, n_samples), 1 - position)
+    taper = np.sin(np.pi / 2 * np.minimum(from_end / 0.1, 1))[:, None] ** 2  # Tukey's, of 0.2
     blocks = []
     for block in np.array_split(frames, 1 + len(frames) // 64):
         spectrum = np.fft.rfft((block - block.mean(axis=1, keepdims=True)) * taper, axis=1)
@@ -39,3 +47,9 @@ def band_covariances(frames: np.ndarray, rate: float) -> np.ndarray:
     covariances = np.concatenate(blocks, axis=1)
     level = np.trace(covariances, axis1=2, axis2=3)[..., None, None] / n_channels
     return np.asarray(covariances + (_SHRINKAGE * level + 1e-30) * np.eye(n_channels))
+
+
+def covariances_and_logs(frames: np.ndarray, rate: float) -> np.ndarray:
+    """Frames x 2 x bands x channels x channels: `band_covariances`, and their matrix logarithms."""
+    covariances = band_covariances(frames, rate).swapaxes(0, 1)
+    return np.stack([covariances, matrix_function(np.log, covariances)], axis=1)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from psysignal.estimator import Estimator
+from psysignal.models.estimator import Estimator
+from psysignal.models.validation import check_fitted, check_shape, check_windows
 
 NORMALISATIONS = ("none", "zscore", "zscore_frame", "zscore_l2")
+_LEARNED = ("zscore", "zscore_l2")
 
 
 @dataclass(eq=False)
@@ -19,14 +21,22 @@ class FrameNormaliser(Estimator):
 
     method: str = "zscore"
 
-    def fit(self, frames: np.ndarray) -> Self:
+    def fit(self, frames: Any, y: Any = None) -> Self:
         self._require_choice("method", NORMALISATIONS)
-        if self.method in ("zscore", "zscore_l2"):
+        frames = check_windows(frames)
+        self.n_features_in_ = frames[0].size
+        if self.method in _LEARNED:
             self.mean_, self.sd_ = frames.mean(axis=0), frames.std(axis=0)
         return self
 
-    def transform(self, frames: np.ndarray) -> np.ndarray:
-        frames = frames.astype(np.float32, copy=False)
+    def fit_transform(self, frames: Any, y: Any = None) -> np.ndarray:
+        return self.fit(frames).transform(frames)
+
+    def transform(self, frames: Any) -> np.ndarray:
+        frames = check_windows(frames).astype(np.float32, copy=False)
+        if self.method in _LEARNED:
+            check_fitted(self, "mean_")
+            check_shape(self, frames.shape[1:], self.mean_.shape)
         if self.method == "none":
             return frames
         if self.method == "zscore_frame":
@@ -36,6 +46,14 @@ class FrameNormaliser(Estimator):
         scaled: np.ndarray = np.subtract(frames, mean, dtype=np.float32)
         scaled /= np.where(sd > 0, sd, 1)
         if self.method == "zscore_l2":
-            length = np.linalg.norm(scaled, axis=(1, 2), keepdims=True)
+            length = np.linalg.norm(scaled, axis=(1, 2)[: scaled.ndim - 1], keepdims=True)
             scaled /= np.where(length > 0, length, 1)
         return scaled
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import TransformerTags
+
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags = TransformerTags(preserves_dtype=["float32"])
+        tags.input_tags.three_d_array, tags.requires_fit = True, self.method in _LEARNED
+        return tags

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from psysignal.errors import PsysignalError
-from psysignal.recordings import Sampled, Windows
+from psysignal.signals.recordings import Sampled, Windows
 
 
 def cut(recording: Sampled, seconds: float) -> Windows:

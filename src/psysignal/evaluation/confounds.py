@@ -33,6 +33,8 @@ def out_of_fold_scores(features: np.ndarray, labels: np.ndarray, seed: int = 0) 
         filled = np.where(missing, np.median(known) if len(known) else 0, features)
         X = np.column_stack([filled, missing.any(axis=1)])
         scores[test] = (
-            PersonLogistic().fit(X[training], labels[training]).predict_proba(X[test])[:, 1]
+            PersonLogistic()
+            .fit(X[training], labels[training], training)
+            .predict_proba(X[test])[:, 1]
         )
     return scores

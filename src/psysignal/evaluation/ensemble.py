@@ -5,14 +5,14 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from psysignal.errors import suggest
-from psysignal.estimator import Classifier
 from psysignal.evaluation.ranking import auc, person_means
 from psysignal.evaluation.splits import stratified_folds
+from psysignal.models.estimator import Classifier
 
 
 @dataclass(eq=False, kw_only=True)
@@ -26,6 +26,7 @@ class SelectedEnsemble(Classifier):
     """
 
     MEMBERS: ClassVar[tuple[str, ...]] = ()
+    USES_GROUPS = True
 
     members: Sequence[str] = ()
     inner_folds: int = 5
@@ -41,14 +42,17 @@ class SelectedEnsemble(Classifier):
         for name in set(self.members) - set(self.MEMBERS):
             raise ValueError(f"unknown member '{name}'; {suggest(name, self.MEMBERS)}")
 
-    def _features(self, member: str, X: np.ndarray, fitting: bool) -> np.ndarray:
-        """May learn from `X` when `fitting`, but never sees a label."""
+    def _features(self, member: str, X: Any, fitting: bool) -> np.ndarray:
+        """May learn from `X` when `fitting`, but never sees a label.
+
+        `X` holds windows, or is `Described`.
+        """
         raise NotImplementedError
 
     def _learner(self, member: str) -> Classifier:
         raise NotImplementedError
 
-    def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
+    def _fit(self, X: Any, y: np.ndarray, people: np.ndarray) -> None:
         if len(rows := _thinned(people, self.max_windows)) < len(X):
             X, y, people = X[rows], y[rows], people[rows]
         features = {name: self._features(name, X, fitting=True) for name in self.members}
@@ -84,7 +88,7 @@ class SelectedEnsemble(Classifier):
         self.selection_ = {"chosen": " + ".join(chosen)}
         return chosen
 
-    def _score(self, X: np.ndarray) -> np.ndarray:
+    def _score(self, X: Any) -> np.ndarray:
         scores = [
             learner.predict_proba(self._features(name, X, fitting=False))[:, 1]
             for name, learner in self.learners_.items()

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psysignal.estimator import Classifier, logistic
+from psysignal.evaluation.lbfgs import minimise
+from psysignal.models.estimator import Classifier, logistic
 
 _CLIP_SD = 5
 
@@ -19,22 +20,35 @@ class PersonLogistic(Classifier):
     C is `flexibility` over the number of features, so one value suits few features and many.
     """
 
+    USES_GROUPS = True
+
     flexibility: float = 20.0
 
     def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
-        from sklearn.linear_model import LogisticRegression
-
+        if X.ndim != 2 or not self.flexibility > 0:
+            raise ValueError("need one row of features a window, and a flexibility above 0")
         weights = 1 / np.bincount(people)[people]
-        weights *= weights.sum() / 2 / np.bincount(y, weights)[y]
-        self.mean_ = np.average(X, axis=0, weights=weights)
-        spread = np.sqrt(np.average((X - self.mean_) ** 2, axis=0, weights=weights))
+        penalty = X.shape[1] / (self.flexibility * weights.sum())
+        weights /= 2 * np.bincount(y, weights)[y]
+        self.mean_ = weights @ X
+        centred = X - self.mean_
+        spread = np.sqrt(np.einsum("i,ij,ij->j", weights, centred, centred))
         self.sd_ = np.where(spread > 1e-9, spread, 1)
-        model = LogisticRegression(C=self.flexibility / X.shape[1], max_iter=1000)
-        model.fit(self._standardised(X), y, sample_weight=weights)
-        self.coef_, self.intercept_ = model.coef_[0], float(model.intercept_[0])
+        rows = self._scaled(centred)
 
-    def _standardised(self, X: np.ndarray) -> np.ndarray:
-        return np.asarray(np.clip((X - self.mean_) / self.sd_, -_CLIP_SD, _CLIP_SD))
+        def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
+            margins = rows @ point[:-1] + point[-1]
+            errors = weights * (logistic(margins) - y)
+            loss = weights @ (np.logaddexp(0, margins) - y * margins)
+            gradient = np.append(errors @ rows + penalty * point[:-1], errors.sum())
+            return loss + penalty / 2 * point[:-1] @ point[:-1], gradient
+
+        solution = minimise(objective, np.zeros(X.shape[1] + 1))
+        self.coef_, self.intercept_ = solution[:-1], float(solution[-1])
+
+    def _scaled(self, centred: np.ndarray) -> np.ndarray:
+        centred /= self.sd_
+        return np.asarray(np.clip(centred, -_CLIP_SD, _CLIP_SD, out=centred))
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        return logistic(self._standardised(X) @ self.coef_ + self.intercept_)
+        return logistic(self._scaled(X - self.mean_) @ self.coef_ + self.intercept_)

@@ -47,15 +47,20 @@ def _test_units(protocol: str, labels: np.ndarray, n_folds: int, seed: int) -> l
 
 
 def stratified_folds(labels: np.ndarray, n_folds: int, seed: int) -> list[np.ndarray]:
-    """The indices tested in each fold; every fold holds every class."""
-    from sklearn.model_selection import StratifiedKFold
+    """The indices tested in each fold; every fold holds every class.
 
+    They are those of scikit-learn's shuffled `StratifiedKFold`, without the time of its import.
+    """
     if (smallest := np.unique(labels, return_counts=True)[1].min()) < n_folds:
         raise PsysignalError(
             f"{n_folds} folds need {n_folds} in each class, but one has {smallest}"
         )
-    folds = StratifiedKFold(n_folds, shuffle=True, random_state=seed)
-    return [test for _, test in folds.split(labels, labels)]
+    rng, fold_of, dealt = np.random.RandomState(seed), np.empty(len(labels), int), 0
+    for first in np.sort(np.unique(labels, return_index=True)[1]):
+        own = labels == labels[first]
+        fold_of[own] = rng.permutation(np.sort((dealt + np.arange(own.sum())) % n_folds))
+        dealt += own.sum()
+    return [np.flatnonzero(fold_of == fold) for fold in range(n_folds)]
 
 
 def assert_disjoint(training: Iterable[str], test: Iterable[str]) -> None:

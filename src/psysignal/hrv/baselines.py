@@ -4,31 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from psysignal.estimator import Classifier
 from psysignal.evaluation.linear import PersonLogistic
-from psysignal.hrv.features import heart_rate, log_rmssd
+from psysignal.hrv.features import MEASURES
+from psysignal.models.described import Measure
+from psysignal.models.estimator import Classifier
 
-_FEATURES = {"heart_rate": heart_rate, "rmssd": log_rmssd}
+_FEATURES = ("heart_rate", "rmssd")
 
 
 @dataclass(eq=False, kw_only=True)
 class HeartRateBaseline(Classifier):
     """Logistic regression on each window's mean heart rate, log RMSSD, or both."""
 
+    USES_GROUPS = True
+
     features: Sequence[str] = ("heart_rate",)
 
     def check_params(self) -> None:
-        if not self.features or not set(self.features) <= _FEATURES.keys():
+        if not self.features or not set(self.features) <= set(_FEATURES):
             raise ValueError(f"features must list some of: {', '.join(_FEATURES)}")
 
-    def _columns(self, X: np.ndarray) -> np.ndarray:
-        return np.column_stack([_FEATURES[name](X.astype(np.float64)) for name in self.features])
+    def measures(self) -> dict[str, Measure]:
+        return MEASURES
 
-    def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
+    def needs(self) -> tuple[str, ...]:
+        return ("rate",)
+
+    def _columns(self, X: Any) -> np.ndarray:
+        return self._measure(X, "rate")[:, [_FEATURES.index(name) for name in self.features]]
+
+    def _fit(self, X: Any, y: np.ndarray, people: np.ndarray) -> None:
         self.learner_ = PersonLogistic().fit(self._columns(X), y, people)
 
-    def _score(self, X: np.ndarray) -> np.ndarray:
+    def _score(self, X: Any) -> np.ndarray:
         return self.learner_.predict_proba(self._columns(X))[:, 1]
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.poor_score = True  # on data that is no heartbeats
+        return tags

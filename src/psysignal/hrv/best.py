@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from psysignal.estimator import Classifier
 from psysignal.evaluation.ensemble import SelectedEnsemble
 from psysignal.evaluation.linear import PersonLogistic
 from psysignal.hrv.conv_knn import ConvolutionalKNN
-from psysignal.hrv.features import hrv_features, kernel_features, random_kernels
+from psysignal.hrv.features import MEASURES, kernel_features, random_kernels
+from psysignal.models.described import RAW, Measure
+from psysignal.models.estimator import Classifier
 
 _SEGMENT = 25
 
@@ -48,14 +50,23 @@ class HRVBest(SelectedEnsemble):
     members: Sequence[str] = MEMBERS
     n_kernels: int = 24
 
-    def _features(self, member: str, X: np.ndarray, fitting: bool) -> np.ndarray:
-        if X.ndim != 2 or X.shape[1] < 16:
+    def measures(self) -> dict[str, Measure]:
+        return MEASURES
+
+    def needs(self) -> tuple[str, ...]:
+        """Kernels are drawn anew from each fold's seed, so their responses are not stored."""
+        return tuple({"hrv" if name == "features" else RAW: None for name in self.members})
+
+    def _features(self, member: str, X: Any, fitting: bool) -> np.ndarray:
+        if len(X.shape) != 2 or X.shape[1] < 16:
             raise ValueError("hrv_best needs windows of at least 16 beats, one a row")
-        if member == "kernels":
-            if fitting:
-                self.kernels_ = random_kernels(self.n_kernels, self.random_state)
-            return kernel_features(X, self.kernels_)
-        return hrv_features(X) if member == "features" else X
+        if member == "features":
+            return self._measure(X, "hrv")
+        if member == "neighbours":
+            return self._measure(X, RAW)
+        if fitting:
+            self.kernels_ = random_kernels(self.n_kernels, self.random_state)
+        return kernel_features(self._measure(X, RAW), self.kernels_)
 
     def _learner(self, member: str) -> Classifier:
         return SegmentNeighbours(n_jobs=self.n_jobs) if member == "neighbours" else PersonLogistic()

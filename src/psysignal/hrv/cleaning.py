@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from psysignal.errors import PsysignalError
-from psysignal.recordings import RRSeries
+from psysignal.signals.recordings import RRSeries
 
 PLAUSIBLE_MS = (300, 2000)
 

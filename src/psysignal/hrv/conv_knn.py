@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.estimator import Classifier
 from psysignal.hrv.neighbours import METRICS, nearest_neighbours
+from psysignal.models.estimator import Classifier
 
 
 @dataclass(eq=False, kw_only=True)
@@ -40,7 +40,10 @@ class ConvolutionalKNN(Classifier):
 
     def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
         if X.ndim != 2 or len(X) < self._largest_k:
-            raise ValueError(f"training needs at least {self._largest_k} segments, one a row")
+            raise ValueError(
+                f"training needs at least {self._largest_k} segments, one a row, "
+                f"not {len(X)} sample(s)"
+            )
         self.segments_, self.labels_, self.owners_ = X, y.astype(np.int8), people.astype(np.int32)
 
     @property

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 # Cycles a beat. At 75 beats a minute the LF band is 0.03 to 0.12, and HF 0.12 to 0.32.
@@ -71,3 +73,13 @@ def kernel_features(windows: np.ndarray, kernels: np.ndarray) -> np.ndarray:
                 ]
         blocks.append(np.hstack(columns))
     return np.vstack(blocks)
+
+
+def rate_features(windows: np.ndarray) -> np.ndarray:
+    """The mean heart rate and log RMSSD."""
+    rr = windows.astype(np.float64)
+    # A single beat has no step, and counts as steady.
+    return np.column_stack([heart_rate(rr), log_rmssd(rr if rr.shape[1] > 1 else rr[:, [0, 0]])])
+
+
+MEASURES = {"hrv": partial(hrv_features), "rate": partial(rate_features)}

@@ -11,7 +11,7 @@ from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from psysignal.compiled import compiler
+from psysignal.runtime.compiled import compiler
 
 EUCLIDEAN, MANHATTAN, DTW = range(3)
 TILE = 64  # points that are scanned together, one for each bit of a mask

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from psysignal.errors import PsysignalError
-from psysignal.recordings import RRSeries, Windows
+from psysignal.signals.recordings import RRSeries, Windows
 
 
 def cut(series: RRSeries, length: int, step: int = 1, train_step: int | None = None) -> Windows:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.estimator import Classifier
+from psysignal.models.estimator import Classifier
 from psysignal.networks.keras_setup import standard_keras
 from psysignal.networks.training import shuffled_batches, train
 

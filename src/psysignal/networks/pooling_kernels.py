@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from psysignal.compiled import compiler
+from psysignal.runtime.compiled import compiler
 
 FILTERS = 64  # of this convolution, and of the one before
 _TAPS = 3

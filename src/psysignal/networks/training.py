@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.files import atomic_path
 from psysignal.networks.keras_setup import load_keras as load_keras
+from psysignal.storage.files import atomic_path
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,9 @@ from functools import cache
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
-from psysignal.files import short_digest
-from psysignal.locations import PACKAGE
+from psysignal._moved import MOVED
+from psysignal.runtime.locations import PACKAGE
+from psysignal.storage.files import short_digest
 
 
 @cache
@@ -51,6 +52,7 @@ def _is_followed(module: str, package: str) -> bool:
 
 @cache
 def _find(module: str) -> Path | None:
+    module = MOVED.get(module, module)
     roots = [PACKAGE.parent] if module.partition(".")[0] == "psysignal" else map(Path, sys.path)
     for root in roots:
         base = root.joinpath(*module.split("."))

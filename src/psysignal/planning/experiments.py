@@ -14,19 +14,24 @@ from typing import Any
 
 from psysignal.datasets.base import Dataset
 from psysignal.errors import ConfigError, suggest
-from psysignal.estimator import Estimator
-from psysignal.evaluation.fitting import build_model
+from psysignal.evaluation.fitting import build_model, stored_measures
 from psysignal.evaluation.protocols import PROTOCOLS
-from psysignal.files import short_digest
-from psysignal.imports import load_object
-from psysignal.planning.registry import MODELS, SIGNALS, Model
+from psysignal.models.estimator import Estimator
+from psysignal.runtime.imports import load_object
+from psysignal.signals.declaration import Model
+from psysignal.signals.registry import MODELS, SIGNALS
+from psysignal.signals.thinning import beats_a_person
+from psysignal.storage.files import short_digest
 
 Entry = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """`family` is the name without the protocol's suffix, shared by leaky and person-wise runs."""
+    """`family` is the name without the protocol's suffix, shared by leaky and person-wise runs.
+
+    `measures` gives the import path and keywords of each that is stored with the windows.
+    """
 
     name: str
     family: str
@@ -39,6 +44,8 @@ class Experiment:
     n_folds: int
     seed: int
     threads: int
+    thin_to: int | None
+    measures: dict[str, tuple[str, dict[str, Any]]]
 
     @cached_property
     def cleaning_key(self) -> str:
@@ -46,7 +53,9 @@ class Experiment:
 
     @cached_property
     def window_key(self) -> str:
-        return short_digest([self.cleaning, self.window])
+        return short_digest(
+            [self.cleaning, self.window, *filter(None, [self.thin_to, self.measures])]
+        )
 
     @property
     def people_per_class(self) -> int:
@@ -54,7 +63,8 @@ class Experiment:
 
     def describe(self) -> dict[str, Any]:
         shown = ("name", "family", "model_name", "params", "cleaning", "window", "protocol")
-        return {key: getattr(self, key) for key in (*shown, "n_folds", "seed")}
+        thinned = ["thin_to"] if self.thin_to else []
+        return {key: getattr(self, key) for key in (*shown, "n_folds", "seed", *thinned)}
 
 
 def expand_entries(config: dict[str, Any]) -> dict[str, Entry]:
@@ -117,8 +127,8 @@ def entry_problems(entry: Entry) -> list[str]:
             raise ValueError(
                 f"{entry['model']} is a model for {model.signal}, not {entry['signal']}"
             )
-        if entry["signal"] == "ecg" and PROTOCOLS[entry["protocol"]].leaky:
-            raise ValueError("ECG folds are by record")
+        if not SIGNALS[entry["signal"]].classifies and PROTOCOLS[entry["protocol"]].leaky:
+            raise ValueError(f"{entry['signal'].upper()} folds are by record")
         takes = inspect.signature(load_object(model.path)).parameters
         if all(parameter.kind != parameter.VAR_KEYWORD for parameter in takes.values()):
             for key in entry.get("params", {}).keys() - takes.keys():
@@ -140,21 +150,36 @@ def resolve(
 ) -> Experiment:
     """Fill in what an entry leaves to the dataset and the top level of the config."""
     window = SIGNALS[dataset.signal].window | entry.get("window", {})
-    if dataset.signal == "eeg":
+    if SIGNALS[dataset.signal].framed:
         seconds = config["frame_seconds"]
         window = {"seconds": seconds.get(dataset_name, seconds["default"])} | window
     one_each = entry["protocol"] == "leave_one_person_out"
     model = find_model(entry)
+    params = model.params | entry.get("params", {})
+    cleaning = dataset.cleaning | entry.get("cleaning", {})
+    limit = config.get("thin_above_beats") if entry.get("thin") else None
     return Experiment(
         name,
         entry["family"],
         entry["model"],
         model,
-        model.params | entry.get("params", {}),
-        dataset.cleaning | entry.get("cleaning", {}),
+        params,
+        cleaning,
         window,
         entry["protocol"],
         len(dataset.people) if one_each else entry.get("folds", config["folds"]),
         entry.get("seed", config["seed"]),
         entry.get("threads", 1),
+        beats_a_person(dataset.beats, len(dataset.people), limit),
+        _measures(model, params, cleaning.get("sampling_rate_hz", 1)),
     )
+
+
+def _measures(
+    model: Model, params: dict[str, Any], rate: float
+) -> dict[str, tuple[str, dict[str, Any]]]:
+    built = build_model(model.path, params, sampling_rate_hz=rate)
+    return {
+        name: (f"{measure.func.__module__}.{measure.func.__name__}", measure.keywords)
+        for name, measure in stored_measures(built).items()
+    }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -10,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from psysignal.commands.console import say, warn
-from psysignal.locations import UNREACHABLE
-from psysignal.planning import supply
+from psysignal.planning import events, supply
+from psysignal.planning.estimate import SCHEDULING_S
 from psysignal.planning.jobs import Jobs
+from psysignal.runtime.locations import UNREACHABLE
 
 
 def lift_rate_limit(workflow: Any) -> bool:
@@ -53,6 +55,30 @@ class Hooks:
         os.environ[UNREACHABLE] = json.dumps(down)
         if self._workflow.local_exec:
             lift_rate_limit(self._workflow)
+        if os.environ.pop(events.WATCHED, None):
+            self._forward_events()
+
+    def _forward_events(self) -> None:
+        planned: dict[int, dict[str, Any]] = {}
+        for job in self._workflow.dag.needrun_jobs():
+            if job.log:  # a rule that only names a target has none
+                wildcards = dict(job.wildcards.items())
+                planned[job.jobid] = {
+                    "name": self._name(job.rule.name, wildcards),
+                    "seconds": self._jobs.get(job.rule.name, **wildcards).seconds + SCHEDULING_S,
+                    "log": str(job.log[0]),
+                }
+        seconds = sum(job["seconds"] for job in planned.values())
+        events.send(event="planned", jobs=len(planned), seconds=seconds)
+        logging.getLogger("snakemake.logging").addHandler(events.Forwarder(planned))
+
+    def _name(self, rule: str, wildcards: dict[str, str]) -> str:
+        shown = [f"{key} {wildcards[key]}" for key in ("experiment", "fold") if key in wildcards]
+        if key := wildcards.get("person"):
+            shown.append(
+                f"person {self._study.dataset(wildcards['dataset']).people_by_key[key].id}"
+            )
+        return f"{rule} ({', '.join(shown)})" if shown else rule
 
     def finish(self) -> None:
         for warning in supply.doubts(self._study, self._datasets):
@@ -67,8 +93,9 @@ class Hooks:
         """Snakemake leaves out the index, which waits for every dataset. Make it of the others."""
         page = Path(self._study.path("report", "index.html"))
         if self._indexing and any(page.parent.glob("[!.]*.json")):
-            arguments = self._jobs.index(list(missing.values())).arguments(str(page), 1)
-            done = subprocess.run([sys.executable, *arguments], capture_output=True, check=False)
+            job = self._jobs.index(list(missing.values()))
+            command = ["-m", "psysignal.stages", job.stage, job.arguments, "--output", str(page)]
+            done = subprocess.run([sys.executable, *command], capture_output=True, check=False)
             if done.returncode == 0:
                 say(f"The other datasets are reported in {page}")
             else:

@@ -1,4 +1,4 @@
-"""One job: its command, and the identity that decides whether it is rerun."""
+"""One job: its settings, and the identity that decides whether it is rerun."""
 
 from __future__ import annotations
 
@@ -9,24 +9,25 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from psysignal.files import short_digest
-from psysignal.imports import split_path
 from psysignal.planning.code import code_digest
+from psysignal.runtime.imports import split_path
+from psysignal.storage.files import short_digest
 
 
 @dataclass(frozen=True)
 class Job:
-    """A call of `psysignal.stages.<stage>.run` with `settings`, `places` and its output.
+    """A call of `psysignal.stages.<stage>.run` with `settings`, `places` and its rule's files.
 
     It is rerun when `settings`, `watched` or the code of the stage and of `uses` change.
     `places` only say where things are. Where `uses` is None, no code is watched.
 
     It is also rerun when any of that changes for a job that it comes `after`. Snakemake alone
     forgets this once that job has failed, since it does not remake a missing intermediate file.
+
+    `mem_mb` and `minutes` are what it asks of a cluster; `peak_mb` and `seconds` what is likely.
     """
 
     stage: str
-    inputs: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Any] = field(default_factory=dict)
     uses: tuple[str, ...] | None = ()
@@ -37,6 +38,8 @@ class Job:
     mem_mb: float = 500
     minutes: float = 5
     gpus: int = 0
+    peak_mb: float = 100
+    seconds: float = 0.3
 
     @property
     def modules(self) -> tuple[str, ...]:
@@ -53,10 +56,11 @@ class Job:
             [self.settings, self.watched, code, [job.identity for job in self.after]]
         )
 
-    def arguments(self, output: str, threads: int) -> list[str]:
-        training = {"identity": self.identity, "threads": threads} if self.trains else {}
-        given = self.settings | self.places | training | {"output": output}
-        return ["-m", "psysignal.stages", self.stage, json.dumps(given)]
+    @property
+    def arguments(self) -> str:
+        """As JSON."""
+        checkpointing = {"identity": self.identity} if self.trains else {}
+        return json.dumps(self.settings | self.places | checkpointing)
 
     def resources(self, attempt: int) -> dict[str, int]:
         """Each retry doubles memory and time."""

@@ -2,17 +2,35 @@
 
 from __future__ import annotations
 
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from psysignal.errors import ConfigError, suggest
-from psysignal.locations import pipeline_root
+from psysignal.runtime.locations import pipeline_root
+from psysignal.signals.registry import SIGNALS
 
 
+@cache
 def load_schema() -> dict[str, Any]:
-    path = pipeline_root() / "workflow" / "schemas" / "config.schema.yaml"
+    schema = _read(pipeline_root() / "workflow" / "schemas" / "config.schema.yaml")
+    schema["$defs"] |= {name: _read(signal.schema) for name, signal in SIGNALS.items()}
+    experiment = schema["$defs"]["experiment"]
+    experiment["properties"]["signal"] = {"enum": list(SIGNALS)}
+    experiment["allOf"] = [
+        {
+            "if": {"required": ["signal"], "properties": {"signal": {"const": name}}},
+            "then": {"$ref": f"#/$defs/{name}"},
+        }
+        for name in SIGNALS
+    ]
+    return schema
+
+
+def _read(path: Path) -> dict[str, Any]:
     return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
 
 

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import copy
 import inspect
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from psysignal.datasets.base import Dataset
-from psysignal.errors import ConfigError, suggest
-from psysignal.imports import load_object
+from psysignal.datasets.registry import DATASETS
+from psysignal.errors import ConfigError, PsysignalError, suggest
 from psysignal.planning import experiments
 from psysignal.planning.experiments import Experiment
 from psysignal.planning.overrides import with_numbers
-from psysignal.planning.registry import DATASETS
 from psysignal.planning.schema import check_config, refuse
+from psysignal.runtime.imports import load_object
+from psysignal.signals.declaration import Signal
+from psysignal.signals.registry import SIGNALS
 
 
 class Study:
@@ -65,6 +68,16 @@ class Study:
             self._datasets[name] = load_object(DATASETS[name])(**self.factory(name)["options"])
         return self._datasets[name]
 
+    def signal(self, dataset: str) -> Signal:
+        return SIGNALS[self.dataset(dataset).signal]
+
+    def datasets_with_task(self, task: str) -> list[str]:
+        found = []
+        for name in DATASETS:
+            with suppress(PsysignalError, OSError):  # that is said when the dataset is asked for
+                found += [name] * (self.signal(name).task == task)
+        return found
+
     def experiments(self, dataset: str) -> dict[str, Experiment]:
         if dataset not in self._experiments:
             described = self.dataset(dataset)
@@ -81,6 +94,13 @@ class Study:
         if name not in known:
             raise ConfigError(f"{dataset} has no experiment '{name}'; {suggest(name, known)}")
         return known[name]
+
+    def sharing(self, dataset: str, key: str) -> Experiment:
+        """Any one of the experiments that share the recordings or windows under `key`."""
+        for one in self.experiments(dataset).values():
+            if key in (one.cleaning_key, one.window_key):
+                return one
+        raise ConfigError(f"no selected experiment on {dataset} uses the folder {key}")
 
     def datasets_to_run(self, targets: list[str]) -> list[str]:
         """The datasets among `targets`, or else the config's, that have something to run."""

@@ -67,7 +67,7 @@ def doubts(study: Study, datasets: Iterable[str]) -> list[str]:
         dataset = study.dataset(name)
         if dataset.digests and (experiments := study.experiments(name)):
             from psysignal.datasets.pinned import unlike_pins
-            from psysignal.tables import read_about
+            from psysignal.storage.tables import read_about
 
             folder = study.path(name, "_recordings", next(iter(experiments.values())).cleaning_key)
             try:

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from psysignal.channels import eeg_names, pick_leads
 from psysignal.errors import InputError
 from psysignal.readers import edf
 from psysignal.readers.text import check_file
-from psysignal.recordings import Sampled
-from psysignal.resampling import resample
+from psysignal.signals.channels import eeg_names, pick_leads
+from psysignal.signals.recordings import Sampled
+from psysignal.signals.resampling import resample
 
 RATES_HZ = (50, 20_000)
 SHORTEST_S = 1.0

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.channels import pick_leads
 from psysignal.errors import InputError
 from psysignal.readers import delimited, edf
 from psysignal.readers.text import check_file, detect_encoding, head_lines
 from psysignal.readers.time_column import TimeColumn, counts_up
-from psysignal.recordings import Sampled
+from psysignal.signals.channels import pick_leads
+from psysignal.signals.recordings import Sampled
 
 _ROWS_AT_ONCE = 200_000
 _BLANK = " \t,;|\n\x1a"

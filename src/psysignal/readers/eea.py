@@ -8,7 +8,7 @@ import numpy as np
 
 from psysignal.errors import InputError
 from psysignal.readers.text import read_text
-from psysignal.recordings import Sampled
+from psysignal.signals.recordings import Sampled
 
 CHANNELS = (
     *("F7", "F3", "F4", "F8", "T3", "C3", "Cz", "C4"),

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.channels import eeg_names
 from psysignal.errors import InputError
 from psysignal.readers import edf
 from psysignal.readers.eea import read_eea
 from psysignal.readers.text import check_file, read_text
-from psysignal.recordings import Sampled
+from psysignal.signals.channels import eeg_names
+from psysignal.signals.recordings import Sampled
 
 SUFFIXES = (".vhdr", ".set", ".fif", ".fif.gz", ".eea")
 _BLOCK_SAMPLES = 2**24

@@ -1,48 +1,33 @@
-"""Telling which signal a file holds, and reading it as that."""
+"""Reading a file as the signal that it holds."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from psysignal.channels import eeg_names, is_ecg_lead
-from psysignal.errors import InputError
-from psysignal.readers import delimited, edf, eeg, rr
-from psysignal.readers.ecg import read_ecg, wfdb_header
-from psysignal.readers.rr_table import names_intervals
-from psysignal.readers.text import check_file, head_lines
-from psysignal.recordings import Recording
+from psysignal.readers.identification import identify as identify
+from psysignal.runtime.imports import load_object
+from psysignal.signals.declaration import Signal
+from psysignal.signals.quality import quality_warnings
+from psysignal.signals.recordings import Recording
+from psysignal.signals.registry import SIGNALS
 
-NAMES = {"rr": "heartbeat intervals", "eeg": "an EEG", "ecg": "an ECG"}
-
-
-def identify(path: Path, sampling_rate_hz: float | None = None) -> str:
-    """`rr`, `eeg` or `ecg`. A table is an ECG if it names a lead or comes with a rate."""
-    if wfdb_header(path):
-        return "ecg"
-    check_file(path, edf.MAX_SIGNAL_BYTES)
-    name = path.name.lower()
-    if name.endswith(eeg.SUFFIXES):
-        return "eeg"
-    if name.endswith((".eeg", ".vmrk", ".fdt")):
-        raise InputError(path, "is only part of a recording; give its .vhdr or .set file")
-    if name.endswith((".xlsx", ".xls", ".ods")):
-        raise InputError(path, "is a spreadsheet; save the recording as CSV")
-    if name.endswith(edf.SUFFIXES):
-        return "eeg" if any(eeg_names(edf.read_header(path).labels)) else "ecg"
-    if name.endswith((".fit", ".hrm", *rr.ANNOTATION_SUFFIXES)):
-        return "rr"
-    try:
-        header = delimited.find_layout(path, head_lines(path)).header
-    except InputError:
-        return "rr"  # its reader says what is wrong
-    leads = [title for title in header if is_ecg_lead(title)]
-    # "i" and "ECG RR" also head columns of interval tables.
-    intervals = any(names_intervals(title) for title in header)
-    return "ecg" if (leads or sampling_rate_hz) and not intervals else "rr"
+NAMES = {name: signal.noun for name, signal in SIGNALS.items()}
 
 
 def read_any(path: Path, sampling_rate_hz: float | None = None) -> tuple[str, Recording]:
-    kind = identify(path, sampling_rate_hz)
-    if kind == "ecg":
-        return kind, read_ecg(path, sampling_rate_hz)
-    return kind, rr.read_rr(path) if kind == "rr" else eeg.read_eeg(path)
+    signal = SIGNALS[identify(path, sampling_rate_hz)]
+    return signal.name, read_as(signal, path, sampling_rate_hz)
+
+
+def read_as(signal: Signal, path: Path, sampling_rate_hz: float | None = None) -> Recording:
+    recording: Recording = load_object(signal.reader)(
+        path, *[sampling_rate_hz] * signal.reader_takes_rate
+    )
+    return recording
+
+
+def warnings_as_read(kind: str, recording: Recording) -> list[str]:
+    """The reader's, and those on the quality of the recording before any cleaning."""
+    inspector = SIGNALS[kind].inspector
+    quality = load_object(inspector)(recording) if inspector else {}
+    return [*recording.warnings, *quality_warnings(quality)]

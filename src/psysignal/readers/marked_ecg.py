@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from psysignal.errors import InputError
-from psysignal.recordings import Sampled
+from psysignal.signals.recordings import Sampled
 
 _WAVES = {"p": "p", "N": "qrs", "t": "t"}
 

@@ -10,7 +10,7 @@ import numpy as np
 from psysignal.errors import InputError
 from psysignal.readers.rr_table import read_rr_table, unit_ms
 from psysignal.readers.text import MB, check_file, read_text
-from psysignal.recordings import RRSeries
+from psysignal.signals.recordings import RRSeries
 
 # A week is under a million beats.
 MAX_BEATS = 5_000_000

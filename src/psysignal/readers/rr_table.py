@@ -12,7 +12,7 @@ import numpy as np
 from psysignal.errors import InputError
 from psysignal.readers import delimited
 from psysignal.readers.clock import parse_clock
-from psysignal.recordings import RRSeries
+from psysignal.signals.recordings import RRSeries
 
 OPTICAL = (
     "these are optical pulse intervals (PPI), which are less exact than RR intervals from an ECG"

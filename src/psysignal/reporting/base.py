@@ -8,13 +8,15 @@ from typing import Any
 
 from psysignal.datasets.base import Dataset
 from psysignal.datasets.pinned import unlike_pins
-from psysignal.files import short_digest, write_json
-from psysignal.imports import load_object
 from psysignal.reporting import html
 from psysignal.reporting.html import Html
 from psysignal.reporting.results import Result, published
-from psysignal.software import merge_versions
-from psysignal.tables import read_about
+from psysignal.runtime.imports import load_object
+from psysignal.runtime.software import merge_versions
+from psysignal.signals.registry import SIGNALS
+from psysignal.signals.thinning import thinning_note
+from psysignal.storage.files import short_digest, write_json
+from psysignal.storage.tables import read_about
 
 
 class DatasetReport:
@@ -37,7 +39,7 @@ class DatasetReport:
         dataset = self.dataset
         patients = sum(person.label for person in dataset.people)
         who = f"{patients} patients and {len(dataset.people) - patients} controls."
-        who = f"{len(dataset.people)} records." if dataset.signal == "ecg" else who
+        who = f"{len(dataset.people)} records." if not SIGNALS[dataset.signal].classifies else who
         return html.join(
             [
                 html.tag("h1", dataset.title),
@@ -51,7 +53,8 @@ class DatasetReport:
     def _doubts(self) -> list[str]:
         found = {row["file"]: row["digest"] for row in self.recordings()}
         warning = unlike_pins(self.dataset.digests, found)
-        return [f"Warning: {warning}"] if warning else []
+        thinned = {one.name: one.experiment.get("thin_to") for one in self.results}
+        return list(filter(None, [warning and f"Warning: {warning}", thinning_note(thinned)]))
 
     def _software(self) -> dict[str, dict[str, str]]:
         """The versions that the jobs recorded, which need not be those installed now."""

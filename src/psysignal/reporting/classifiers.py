@@ -11,11 +11,11 @@ import numpy as np
 from psysignal.evaluation import confounds
 from psysignal.evaluation.metrics import metrics_with_intervals
 from psysignal.evaluation.significance import delong, holm, mcnemar
-from psysignal.quality import quality_warnings
 from psysignal.reporting import figures, html
 from psysignal.reporting.base import DatasetReport
 from psysignal.reporting.html import Html
 from psysignal.reporting.results import Result
+from psysignal.signals.quality import quality_warnings
 
 _TITLES = {
     "accuracy": "accuracy",

@@ -6,12 +6,12 @@ import numpy as np
 
 from psysignal.ecg.beats import BEAT_COLUMNS, BOUNDARIES, WAVES
 from psysignal.ecg.scoring import PAPER_TOLERANCE_MS
-from psysignal.recordings import Sampled
 from psysignal.reporting import ecg_figures, figures, html
 from psysignal.reporting.base import DatasetReport
 from psysignal.reporting.html import Html
 from psysignal.reporting.style import line_style, panels
-from psysignal.store import read_recordings
+from psysignal.signals.recordings import Sampled
+from psysignal.storage.store import read_recordings
 
 _LEVELS = {"lead_ii": "Lead II", "all_leads": "All leads"}
 

@@ -10,9 +10,9 @@ from matplotlib.patches import Patch
 
 from psysignal.ecg import cycles
 from psysignal.ecg.beats import WAVES, Marks, marked_span
-from psysignal.files import atomic_path
-from psysignal.recordings import Sampled
 from psysignal.reporting.style import COLOURS, line_style, panels
+from psysignal.signals.recordings import Sampled
+from psysignal.storage.files import atomic_path
 
 _HATCHES = ("////", "", "....")
 _PLOT_S = 10

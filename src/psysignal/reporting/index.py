@@ -14,6 +14,7 @@ import yaml
 
 from psysignal.reporting import html
 from psysignal.reporting.html import Html
+from psysignal.signals.registry import SIGNALS
 
 _STAGES = ("fetch", "read", "window", "split", "fit", "score", "model", "report")
 _USAGE = re.compile(r"^finished: seconds=(\S+) cpu_seconds=(\S+) peak_mb=(\S+)$", re.M)
@@ -25,18 +26,6 @@ _CLASSIFIERS = (
     "variation from refitting. Permutation tests shuffle labels across people. Experiments named "
     "leaky split by window, to reproduce a paper."
 )
-_METHODS = {
-    "rr": (
-        "The convolutional nearest neighbour follows Buza, Książek, Masarczyk, Głomb, Gorczyca "
-        "and Piegza 2023 (ITAT'23), and the cleaning Książek et al. 2023."
-    ),
-    "eeg": "The classical models and the CNN and LSTM networks follow Shoeibi et al. 2021.",
-    "ecg": (
-        "ECG folds are by record, and boundaries are matched one to one within 150 ms inside the "
-        "marked span. The Haar network and the fuzzy system follow Zavoyskih, Korobeynikov, "
-        "Menlitdinov, Lyuminarskiy and Kuzelin 2019."
-    ),
-}
 
 
 class Report:
@@ -96,10 +85,10 @@ class Report:
         return html.table(rows)
 
     def methods(self) -> Html:
-        signals = {card["signal"] for card in self.cards}
-        text = [_CLASSIFIERS] * bool(signals - {"ecg"}) + [
-            _METHODS[one] for one in _METHODS if one in signals
-        ]
+        shown = {card["signal"] for card in self.cards}
+        signals = [signal for name, signal in SIGNALS.items() if name in shown]
+        text = [_CLASSIFIERS] * any(one.classifies for one in signals)
+        text += [one.methods for one in signals]
         credits = (
             html.note(f"{card['title']}: {card['credit']}") for card in self.cards if card["credit"]
         )

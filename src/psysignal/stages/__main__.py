@@ -1,10 +1,11 @@
-"""Run one job: `python -m psysignal.stages STAGE JSON_ARGUMENTS`."""
+"""Run one job: `python -m psysignal.stages STAGE JSON_SETTINGS [--NAME VALUE]...`."""
 
 from __future__ import annotations
 
 import gc
 import json
 import logging
+import os
 import resource
 import sys
 import time
@@ -12,21 +13,35 @@ from importlib import import_module
 from pathlib import Path
 
 from psysignal.errors import PsysignalError
-from psysignal.locations import GATHERED
+from psysignal.runtime.locations import GATHERED
 
 
-def main(stage: str, arguments: str) -> int:
+def main(stage: str, settings: str, *flags: str) -> int:
     started = time.perf_counter()
+    arguments = json.loads(settings) | _paths(flags)
+    # Snakemake limits the BLAS and OpenMP threads itself.
+    threads = arguments.get("threads", "1")
+    os.environ |= dict.fromkeys(("NUMBA_NUM_THREADS", "TF_NUM_INTRAOP_THREADS"), str(threads))
+    if "threads" in arguments:
+        arguments["threads"] = int(threads)
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.WARNING)
     logging.getLogger("psysignal").setLevel(logging.INFO)
     try:
-        import_module(f"psysignal.stages.{stage}").run(**json.loads(arguments))
+        import_module(f"psysignal.stages.{stage}").run(**arguments)
     except (PsysignalError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         _set_aside_if_damaged(error)
         return 1
     print(_usage(time.perf_counter() - started), file=sys.stderr)
     return 0
+
+
+def _paths(flags: tuple[str, ...]) -> dict[str, str]:
+    words, found = iter(flags), {}
+    for flag in words:
+        name, joined, value = flag.removeprefix("--").partition("=")
+        found[name] = value if joined else next(words)
+    return found
 
 
 def _usage(seconds: float) -> str:
@@ -39,7 +54,7 @@ def _usage(seconds: float) -> str:
 
 def _set_aside_if_damaged(error: Exception) -> None:
     """A damaged table looks done to the workflow until it is out of the way."""
-    from psysignal.tables import DamagedTableError
+    from psysignal.storage.tables import DamagedTableError
 
     if isinstance(error, DamagedTableError):
         path = Path(error.path)

@@ -11,8 +11,8 @@ from typing import Any
 
 from psysignal.datasets.sources import obtain
 from psysignal.errors import PsysignalError
-from psysignal.imports import load_object
-from psysignal.locations import UNREACHABLE
+from psysignal.runtime.imports import load_object
+from psysignal.runtime.locations import UNREACHABLE
 
 
 def run(

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from psysignal.evaluation.fitting import fit_model, score_windows
-from psysignal.software import loaded_versions
+from psysignal.runtime.software import loaded_versions
 from psysignal.stages.training_job import TrainingJob
-from psysignal.tables import write_table
+from psysignal.storage.tables import write_table
 
 log = logging.getLogger(__name__)
 
 
 def run(**arguments: Any) -> None:
     job = TrainingJob(**arguments)
-    training, test = job.data().sides()
+    training, test = job.data.sides(job.needs())
     log.info("%d training windows, %d test windows", len(training.values), len(test.values))
     estimator = job.build(training)
     fit_model(estimator, training.values, training.label, training.person)

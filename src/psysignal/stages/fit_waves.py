@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from psysignal.ecg.beats import BEAT_COLUMNS, no_beats
-from psysignal.software import loaded_versions
+from psysignal.runtime.software import loaded_versions
 from psysignal.stages.fold_data import Side
 from psysignal.stages.training_job import TrainingJob
-from psysignal.tables import write_table
+from psysignal.storage.tables import write_table
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ def fit_delineator(estimator: Any, training: Side) -> None:
 
 def run(**arguments: Any) -> None:
     job = TrainingJob(**arguments)
-    training, test = job.data().sides()
+    training, test = job.data.sides()
     estimator = job.build(training)
     fit_delineator(estimator, training)
     found, crashes = [], 0

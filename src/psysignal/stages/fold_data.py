@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,15 +11,16 @@ import numpy as np
 
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.evaluation.splits import WHOLE_PERSON, assert_disjoint
-from psysignal.store import read_windows
-from psysignal.tables import read_about, read_table
+from psysignal.models.described import RAW, Described
+from psysignal.storage.store import read_measures
+from psysignal.storage.tables import read_about, read_table
 
 
 @dataclass(frozen=True)
 class Side:
-    """Training or test windows. `person` indexes the people of the split."""
+    """Training or test windows, or `Described` ones. `person` indexes the people of the split."""
 
-    values: np.ndarray
+    values: Any
     person: np.ndarray
     label: np.ndarray
     window: np.ndarray
@@ -35,40 +37,58 @@ class Fold:
         self._units = {name: column[rows] for name, column in columns.items()}
         if fold is None:
             self._units["test"] = np.zeros(rows.sum(), bool)
-        self._windows = Path(windows)
         self._leaky = PROTOCOLS[protocol].leaky
         self.people: dict[str, list[Any]] = about["people"]
+        self._paths = [Path(windows, f"{key}.parquet") for key in self.people["key"]]
 
-    def sides(self) -> tuple[Side, Side]:
+    def about_signal(self) -> dict[str, Any]:
+        return dict(read_about(self._paths[0], "windows")["signal"])
+
+    def sides(self, measures: Sequence[str] = ()) -> tuple[Side, Side]:
         """Training and test windows, checked on what was really loaded."""
-        training, test = self.side(test=False), self.side(test=True)
+        training, test = self.side(False, measures), self.side(True, measures)
         if not self._leaky:
             names = np.array(self.people["person"])
             assert_disjoint(names[np.unique(training.person)], names[np.unique(test.person)])
         return training, test
 
-    def side(self, test: bool) -> Side:
+    def side(self, test: bool, measures: Sequence[str] = ()) -> Side:
+        """With `measures`, only those are loaded, and stand for the windows."""
+        people = np.unique(self._units["person"][self._units["test"] == test]).tolist()
+        # Joining the parts at the end would hold them twice. Unused rows take no memory.
+        most = sum(read_about(self._paths[person], "windows")["shape"][0] for person in people)
+        loaded: dict[str, np.ndarray] = {}
+        about: dict[int, dict[str, Any]] = {}
+        filled, parts = 0, []
+        for one in self.by_person(test, measures or [RAW]):
+            for name, values in one.values.measures.items():
+                if name not in loaded:
+                    loaded[name] = np.empty((most, *values.shape[1:]), values.dtype)
+                loaded[name][filled : filled + len(values)] = values
+            filled += len(one.person)
+            parts.append((one.person, one.label, one.window, one.end_s))
+            about |= one.about
+        described = Described(loaded, one.values.window_shape)[:filled]
+        person, label, window, end_s = map(np.concatenate, zip(*parts, strict=True))
+        values = described if measures else described.measures[RAW]
+        return Side(values, person, label, window, end_s, about)
+
+    def by_person(self, test: bool, measures: Sequence[str]) -> Iterator[Side]:
         units = self._units
         chosen = units["test"] == test
-        paths = {
-            person: self._windows / f"{self.people['key'][person]}.parquet"
-            for person in np.unique(units["person"][chosen]).tolist()
-        }
-        # Joining the parts at the end would hold the windows twice. Unused rows take no memory.
-        shapes = [read_about(path, "windows")["shape"] for path in paths.values()]
-        values = np.empty((sum(shape[0] for shape in shapes), *shapes[0][1:]), np.float32)
-        filled, parts, about = 0, [], {}
-        for person, path in paths.items():
-            windows = read_windows(path)
-            index = units["window"][chosen & (units["person"] == person)]
-            if WHOLE_PERSON in index:
-                index = np.arange(len(windows), dtype=np.int32)
-            index = index[(windows.scored if test else windows.trains)[index]]
-            people = np.full(len(index), person, np.int32)
-            labels = np.full(len(index), self.people["label"][person], np.int8)
-            values[filled : filled + len(index)] = windows.values[index]
-            filled += len(index)
-            parts.append((people, labels, index, windows.end_s[index]))
-            about[person] = windows.about
-        people, labels, index, end_s = map(np.concatenate, zip(*parts, strict=True))
-        return Side(values[:filled], people, labels, index, end_s, about)
+        for person in np.unique(units["person"][chosen]).tolist():
+            use = "scored" if test else "trains"
+            columns, about = read_measures(self._paths[person], measures, use)
+            wanted = units["window"][chosen & (units["person"] == person)]
+            if WHOLE_PERSON not in wanted:
+                rows = np.isin(columns["window"], wanted)
+                columns = {name: values[rows] for name, values in columns.items()}
+            window, end_s = columns.pop("window"), columns.pop("end_s")
+            yield Side(
+                Described(columns, tuple(about["shape"][1:])),
+                np.full(len(window), person, np.int32),
+                np.full(len(window), self.people["label"][person], np.int8),
+                window,
+                end_s,
+                {person: about["signal"]},
+            )

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.imports import load_object
-from psysignal.tables import write_table
+from psysignal.runtime.imports import load_object
+from psysignal.storage.tables import write_table
 
 
 def run(factory: str, options: dict[str, Any], output: str) -> None:

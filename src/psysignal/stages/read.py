@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from psysignal.errors import InputError, PsysignalError
-from psysignal.imports import load_object
-from psysignal.software import loaded_versions
-from psysignal.store import content_digest, write_recordings
+from psysignal.runtime.imports import load_object
+from psysignal.runtime.software import loaded_versions
+from psysignal.storage.store import content_digest, write_recordings
 
 log = logging.getLogger(__name__)
 
@@ -21,9 +21,11 @@ def run(
     cleaner: str,
     cleaning: dict[str, Any],
     output: str,
+    source: str = "",
 ) -> None:
+    """`files` lie in the folder `source`, or are absolute."""
     parts, quality, digests = [], [], []
-    for path in map(Path, files):
+    for path in (Path(source, file) for file in files):
         recording = load_object(reader)(path, **reading)
         try:
             cleaned, found = load_object(cleaner)(recording, **cleaning)

@@ -17,8 +17,8 @@ from nbconvert import HTMLExporter
 
 from psysignal import __version__
 from psysignal.errors import PsysignalError
-from psysignal.files import atomic_path, write_json, write_text
-from psysignal.locations import PACKAGE
+from psysignal.runtime.locations import PACKAGE
+from psysignal.storage.files import atomic_path, write_json, write_text
 
 
 def run(notebook: str, results: str, parameters: dict[str, Any], output: str) -> None:

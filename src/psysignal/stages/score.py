@@ -11,10 +11,10 @@ from psysignal.evaluation import metrics
 from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.evaluation.ranking import auc, person_means
 from psysignal.evaluation.significance import permutation_test
-from psysignal.software import loaded_versions, merge_versions
-from psysignal.spreadsheets import write_csv
+from psysignal.runtime.software import loaded_versions, merge_versions
 from psysignal.stages.summary import write_summary
-from psysignal.tables import Columns, read_about, read_table
+from psysignal.storage.spreadsheets import write_csv
+from psysignal.storage.tables import Columns, read_about, read_table
 
 FOLD_METRICS = ("accuracy", "precision", "recall", "auc")
 FIRST_WINDOWS = (100, 200)

@@ -10,10 +10,10 @@ import numpy as np
 from psysignal.ecg import scoring
 from psysignal.ecg.beats import BEAT_COLUMNS, BOUNDARIES, WAVES
 from psysignal.evaluation.metrics import resampling_weights
-from psysignal.software import loaded_versions, merge_versions
-from psysignal.spreadsheets import write_csv
+from psysignal.runtime.software import loaded_versions, merge_versions
 from psysignal.stages.summary import write_summary
-from psysignal.tables import Columns, read_about, read_table, write_table
+from psysignal.storage.spreadsheets import write_csv
+from psysignal.storage.tables import Columns, read_about, read_table, write_table
 
 TOLERANCES_MS = np.arange(0, 151, 5)
 _MATCH_COLUMNS = ("person", "lead", "boundary", "outcome", "time_s", "error_ms")

@@ -8,7 +8,7 @@ import numpy as np
 
 from psysignal.errors import LeakError
 from psysignal.evaluation.splits import make_split
-from psysignal.tables import read_about, read_table, write_table
+from psysignal.storage.tables import read_about, read_table, write_table
 
 
 def run(people: str, windows: str, protocol: str, n_folds: int, seed: int, output: str) -> None:

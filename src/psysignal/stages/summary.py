@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from psysignal.errors import InputError
-from psysignal.files import write_json
-from psysignal.tables import DamagedTableError
+from psysignal.storage.files import write_json
+from psysignal.storage.tables import DamagedTableError
 
 FORMAT_VERSION = 1
 

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import hashlib
+import inspect
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from psysignal.evaluation.fitting import build_model
+from psysignal.evaluation.fitting import build_model, stored_measures
+from psysignal.models.described import Described
+from psysignal.runtime.imports import load_object
 from psysignal.stages.fold_data import Fold, Side
 
 
@@ -28,23 +32,33 @@ class TrainingJob:
     output: str
     fold: int | None = None
 
+    @cached_property
     def data(self) -> Fold:
         return Fold(self.split, self.windows, self.fold, self.protocol)
 
+    def needs(self) -> tuple[str, ...]:
+        """The stored measures that the model takes in place of windows, if any."""
+        estimator = self._build()
+        return estimator.needs() if stored_measures(estimator) else ()
+
     def build(self, training: Side) -> Any:
         """A checkpoint is named after settings, code and data, so no other fit resumes it."""
-        digest = hashlib.sha1(self.identity.encode(), usedforsecurity=False)
-        for array in (training.values, training.label):
+        if "checkpoint" not in inspect.signature(load_object(self.model)).parameters:
+            return self._build()
+        digest, values = (
+            hashlib.sha1(self.identity.encode(), usedforsecurity=False),
+            training.values,
+        )
+        arrays = values.measures.values() if isinstance(values, Described) else [values]
+        for array in (*arrays, training.label):
             digest.update(np.ascontiguousarray(array).data)
         output = Path(self.output)
-        offered = {
-            "random_state": self.seed + (self.fold or 0),
-            "n_jobs": self.threads,
-            "checkpoint": str(
-                output.with_name(f".{output.stem}.{digest.hexdigest()[:12]}.checkpoint")
-            ),
-        }
-        if rate := next(iter(training.about.values())).get("sampling_rate_hz"):
+        name = f".{output.stem}.{digest.hexdigest()[:12]}.checkpoint"
+        return self._build(checkpoint=str(output.with_name(name)))
+
+    def _build(self, **offered: Any) -> Any:
+        offered |= {"random_state": self.seed + (self.fold or 0), "n_jobs": self.threads}
+        if rate := self.data.about_signal().get("sampling_rate_hz"):
             offered["sampling_rate_hz"] = rate
         return build_model(self.model, self.params, **offered)
 

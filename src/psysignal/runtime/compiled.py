@@ -8,7 +8,7 @@ from typing import Any
 
 import numba
 
-from psysignal.caches import spare_cache
+from psysignal.runtime.caches import spare_cache
 
 
 def compiler(**options: Any) -> Callable[[Any], Any]:

@@ -5,17 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from psysignal.ecg.pretrained import read_heartbeats
 from psysignal.errors import InputError, PsysignalError
 from psysignal.evaluation.fitting import score_windows
 from psysignal.evaluation.novelty import novelty_warnings
-from psysignal.imports import load_object
-from psysignal.planning.registry import SIGNALS
-from psysignal.quality import quality_warnings
-from psysignal.readers.eeg import read_eeg
-from psysignal.readers.kinds import NAMES, identify
-from psysignal.recordings import Sampled
-from psysignal.saved import SavedModel
+from psysignal.models.saved import SavedModel
+from psysignal.readers.kinds import identify, read_as
+from psysignal.runtime.imports import load_object
+from psysignal.signals.quality import quality_warnings
+from psysignal.signals.recordings import Sampled
+from psysignal.signals.registry import SIGNALS
 
 
 @dataclass(frozen=True)
@@ -31,15 +29,15 @@ def predict_file(
 ) -> Prediction:
     """Read, clean and cut a file as the model's training data was, and average its windows."""
     path, card = Path(path), model.card
-    kind = identify(path, sampling_rate_hz)
-    if (kind == "eeg") != (card["signal"] == "eeg"):
+    kind, signal = SIGNALS[identify(path, sampling_rate_hz)], SIGNALS[card["signal"]]
+    if kind.study != signal.name:
         raise InputError(
-            path,
-            f"wrong kind of signal: it holds {NAMES[kind]}, and the model needs "
-            f"{NAMES[card['signal']]}",
+            path, f"wrong kind of signal: it holds {kind.noun}, and the model needs {signal.noun}"
         )
-    recording = read_eeg(path) if kind == "eeg" else read_heartbeats(path, sampling_rate_hz)
-    signal = SIGNALS[card["signal"]]
+    if kind.converter:
+        recording = load_object(kind.converter)(path, sampling_rate_hz)
+    else:
+        recording = read_as(kind, path, sampling_rate_hz)
     try:
         cleaned, quality = load_object(signal.cleaner)(recording, **card["cleaning"])
         windows = load_object(signal.cutter)(cleaned, **card["window"])

@@ -7,7 +7,7 @@ pandas, which takes longer than most jobs' work.
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from psysignal.errors import InputError
-from psysignal.files import atomic_path
+from psysignal.storage.files import atomic_path
 
 FORMAT_VERSION = 1
 
@@ -43,6 +43,18 @@ def read_table(path: Path, kind: str) -> tuple[Columns, dict[str, Any]]:
         about = _header(path, file, kind)
         table = file.read(use_threads=False)
     return {name: _to_numpy(table[name].combine_chunks()) for name in table.column_names}, about
+
+
+def read_part(
+    path: Path, kind: str, names: Sequence[str], marked: str
+) -> tuple[Columns, dict[str, Any]]:
+    """Only the columns `names`, and of those only the rows where the column `marked` is true."""
+    with _opened(path) as file:
+        about = _header(path, file, kind)
+        table = file.read([*names, marked], use_threads=False)
+    rows = _to_numpy(table[marked].combine_chunks())
+    columns = {name: _to_numpy(table[name].combine_chunks()) for name in names}
+    return columns if rows.all() else {name: columns[name][rows] for name in names}, about
 
 
 def read_about(path: Path, kind: str) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,13 +14,15 @@ import numpy as np
 
 from psysignal import __version__
 from psysignal.errors import InputError
-from psysignal.estimator import Estimator
-from psysignal.files import atomic_path, write_json
-from psysignal.imports import load_object
+from psysignal.models.estimator import Estimator
+from psysignal.runtime.imports import load_object, split_path
+from psysignal.storage.files import atomic_path, write_json
 
 FORMAT_VERSION = 1
 
-# A card can name nothing else, so loading one imports and runs only this code.
+# A card names only estimators in this package, so loading one imports and runs no other code.
+_OUR_MODULE = re.compile(r"psysignal(\.[a-z]\w*)+")
+# Where the classes were whose cards name no module.
 _CLASSES = {
     "ConvolutionalKNN": "hrv.conv_knn",
     "HRVBest": "hrv.best",
@@ -80,7 +83,16 @@ def load_model(folder: Path | str, trust: Sequence[str] = ()) -> SavedModel:
             estimator = _Decoder(folder, arrays, trust).decode(card.pop("estimator"))
         for key in {"signal", "cleaning", "window", "simulated"} - card.keys():
             raise KeyError(key)
-    except (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile) as error:
+    except (
+        ValueError,
+        KeyError,
+        ImportError,
+        AttributeError,
+        TypeError,
+        EOFError,
+        OSError,
+        zipfile.BadZipFile,
+    ) as error:
         raise InputError(
             folder, f"damaged saved model ({type(error).__name__}: {error})"
         ) from error
@@ -98,11 +110,16 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         return {"tuple": _encode(list(value), arrays)}
     if isinstance(value, dict):
         return {"dict": {key: _encode(item, arrays) for key, item in value.items()}}
-    name = type(value).__name__
-    if isinstance(value, Estimator) and type(value).__module__ == f"psysignal.{_CLASSES.get(name)}":
+    name, module = type(value).__name__, type(value).__module__
+    if isinstance(value, Estimator) and _OUR_MODULE.fullmatch(module):
         params = {k: v for k, v in value.get_params().items() if k not in _OF_THE_JOB}
         fitted = {k: v for k, v in vars(value).items() if k.endswith("_")}
-        return {"class": name, "params": _encode(params, arrays), "fitted": _encode(fitted, arrays)}
+        return {
+            "class": name,
+            "module": module,
+            "params": _encode(params, arrays),
+            "fitted": _encode(fitted, arrays),
+        }
     key = f"array_{len(arrays)}"
     if isinstance(value, np.ndarray):
         arrays[key] = np.array(value.tolist()) if value.dtype == object else value
@@ -111,6 +128,14 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
 
     arrays[key] = np.frombuffer(skops.io.dumps(value), np.uint8)
     return {"skops": key}
+
+
+def _our_class(stored: dict[str, Any]) -> type[Estimator]:
+    path = f"{stored.get('module') or 'psysignal.' + _CLASSES[stored['class']]}.{stored['class']}"
+    found = load_object(path) if _OUR_MODULE.fullmatch(split_path(path)[0]) else None
+    if not (isinstance(found, type) and issubclass(found, Estimator)):
+        raise TypeError(f"{path} is no model of psysignal")
+    return found
 
 
 @dataclass(frozen=True)
@@ -132,8 +157,7 @@ class _Decoder:
             return self.arrays[value["array"]]
         if "skops" in value:
             return self._foreign(self.arrays[value["skops"]].tobytes())
-        factory = load_object(f"psysignal.{_CLASSES[value['class']]}.{value['class']}")
-        estimator = factory(**self.decode(value["params"]))
+        estimator = _our_class(value)(**self.decode(value["params"]))
         fitted = self.decode(value["fitted"])
         vars(estimator).update({k: v for k, v in fitted.items() if k.endswith("_") and k[0] != "_"})
         return estimator

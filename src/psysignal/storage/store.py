@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from psysignal.recordings import Recording, RRSeries, Sampled, Windows
-from psysignal.tables import read_table, write_table
+from psysignal.signals.recordings import Recording, RRSeries, Sampled, Windows
+from psysignal.storage.tables import Columns, read_part, read_table, write_table
 
 
 def content_digest(recording: Recording) -> str:
@@ -49,7 +50,10 @@ def read_recordings(path: Path) -> tuple[list[Recording], dict[str, Any]]:
     return parts, about
 
 
-def write_windows(path: Path, windows: Windows, **about: Any) -> None:
+def write_windows(
+    path: Path, windows: Windows, measures: dict[str, np.ndarray] | None = None, **about: Any
+) -> None:
+    """Each of `measures` has a row a window, and becomes the column `measure_<name>`."""
     columns: dict[str, np.ndarray] = {
         "window": np.arange(len(windows), dtype=np.int32),
         "end_s": windows.end_s.astype(np.float64),
@@ -57,6 +61,9 @@ def write_windows(path: Path, windows: Windows, **about: Any) -> None:
         "scored": windows.scored,
         "values": windows.values.astype(np.float32, copy=False).reshape(len(windows), -1),
     }
+    if measures:
+        columns |= {_column(name): rows.reshape(len(rows), -1) for name, rows in measures.items()}
+        about["measure_shapes"] = {name: rows.shape for name, rows in measures.items()}
     write_table(path, "windows", columns, shape=windows.values.shape, signal=windows.about, **about)
 
 
@@ -64,3 +71,18 @@ def read_windows(path: Path) -> Windows:
     columns, about = read_table(path, "windows")
     values = columns["values"].reshape(about["shape"])
     return Windows(values, columns["end_s"], columns["trains"], columns["scored"], about["signal"])
+
+
+def read_measures(path: Path, names: Sequence[str], use: str) -> tuple[Columns, dict[str, Any]]:
+    """`window`, `end_s` and `names`, of the windows whose `use` is `trains` or `scored`.
+
+    Among `names`, `values` gives the windows themselves.
+    """
+    columns, about = read_part(path, "windows", ["window", "end_s", *map(_column, names)], use)
+    shapes = {"values": about["shape"], **about.get("measure_shapes", {})}
+    measures = {name: columns.pop(_column(name)).reshape(-1, *shapes[name][1:]) for name in names}
+    return columns | measures, about
+
+
+def _column(measure: str) -> str:
+    return measure if measure == "values" else f"measure_{measure}"

@@ -1,0 +1,33 @@
+"""ECG as a signal. Its own models find waves; in a cohort it stands for its heartbeats."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from psysignal.signals.declaration import NETWORK_COST, Model, Signal
+
+ECG = Signal(
+    name="ecg",
+    noun="an ECG",
+    reader="psysignal.readers.ecg.read_ecg",
+    reader_takes_rate=True,
+    cleaner="psysignal.ecg.leads.clean",
+    cutter="psysignal.ecg.leads.cut",
+    task="_waves",
+    schema=Path(__file__).with_name("schema.yaml"),
+    models={
+        "haar_cnn": Model("psysignal.ecg.haar_cnn.HaarCNN", network=True, cost=NETWORK_COST),
+        "fuzzy_wavelet": Model("psysignal.ecg.fuzzy_wavelet.FuzzyWavelet"),
+        "unet": Model("psysignal.ecg.unet.UNet", network=True, minutes=60, cost=NETWORK_COST),
+        "neurokit": Model("psysignal.ecg.neurokit.NeuroKitProminence"),
+    },
+    studied_as="rr",
+    converter="psysignal.ecg.pretrained.read_heartbeats",
+    converter_files=(Path(__file__).parent / "weights" / "arrays.npz",),
+    report="psysignal.reporting.ecg.Report",
+    methods=(
+        "ECG folds are by record, and boundaries are matched one to one within 150 ms inside the "
+        "marked span. The Haar network and the fuzzy system follow Zavoyskih, Korobeynikov, "
+        "Menlitdinov, Lyuminarskiy and Kuzelin 2019."
+    ),
+)

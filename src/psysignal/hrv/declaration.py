@@ -1,0 +1,51 @@
+"""Heartbeat intervals as a signal. A MB of them is 125,000 beats."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from psysignal.signals.declaration import Cost, Model, Signal
+
+RR = Signal(
+    name="rr",
+    noun="heartbeat intervals",
+    reader="psysignal.readers.rr.read_rr",
+    read_seconds=1,
+    cleaner="psysignal.hrv.cleaning.clean",
+    cutter="psysignal.hrv.windows.cut",
+    window={"length": 25, "step": 1},
+    schema=Path(__file__).with_name("schema.yaml"),
+    models={
+        "conv_knn": Model(
+            "psysignal.hrv.conv_knn.ConvolutionalKNN",
+            memory=30,
+            minutes=60,
+            cost=Cost(seconds=1, each_mb=0.06, search=9, mb_each_mb=20),
+        ),
+        "fcn": Model(
+            "psysignal.hrv.fcn.FCN",
+            network=True,
+            memory=30,
+            minutes=300,
+            cost=Cost(seconds=15, each_mb=10, mb=900),
+        ),
+        "hrv_baseline": Model(
+            "psysignal.hrv.baselines.HeartRateBaseline",
+            memory=30,
+            cost=Cost(seconds=0.35, each_mb=0.02, mb=100),
+        ),
+        "hrv_best": Model(
+            "psysignal.hrv.best.HRVBest",
+            memory=60,
+            minutes=60,
+            cost=Cost(seconds=1.1, each_mb=0.25, mb_each_mb=15),
+        ),
+    },
+    experiments=("conv_knn_raw", "conv_knn_clean", "hrv_best", "heart_rate", "heart_rate_rmssd"),
+    most_one_out=100,  # past this it costs much, and tells no more than five folds
+    report="psysignal.reporting.rr.Report",
+    methods=(
+        "The convolutional nearest neighbour follows Buza, Książek, Masarczyk, Głomb, Gorczyca "
+        "and Piegza 2023 (ITAT'23), and the cleaning Książek et al. 2023."
+    ),
+)

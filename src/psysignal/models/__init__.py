@@ -1,0 +1,1 @@
+"""What all models share: the estimator protocol, saving, and scoring new files."""

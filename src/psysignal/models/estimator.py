@@ -1,0 +1,142 @@
+"""The scikit-learn estimator protocol, without the seconds that importing scikit-learn takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from psysignal.errors import suggest
+from psysignal.models.described import RAW, Described, Measure, describe
+from psysignal.models.routing import Routing
+from psysignal.models.validation import check_fitted, check_shape, check_windows, encode_labels
+
+
+@dataclass(eq=False)
+class Estimator(Routing):
+    """Base of dataclasses whose fields are their parameters."""
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def set_params(self, **params: Any) -> Self:
+        known = self.get_params()
+        for name, value in params.items():
+            if name not in known:
+                raise ValueError(f"unknown parameter '{name}'; {suggest(name, known)}")
+            setattr(self, name, value)
+        return self
+
+    def check_params(self) -> None:
+        """Raise ValueError for a value that cannot work. The workflow asks before any job."""
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import Tags, TargetTags
+
+        return Tags(None, TargetTags(required=False))
+
+    def _require_choice(self, name: str, choices: Any) -> None:
+        if (value := getattr(self, name)) not in choices:
+            raise ValueError(f"unknown {name} '{value}'; {suggest(str(value), choices)}")
+
+    def _require_count(self, *names: str) -> None:
+        for name in names:
+            value = getattr(self, name)
+            if value is not None and (not isinstance(value, int | np.integer) or value < 1):
+                raise ValueError(f"{name} must be a whole number from 1, not {value!r}")
+
+
+@dataclass(eq=False)
+class Classifier(Estimator):
+    """A two-class model of windows. Subclasses write `_fit` and `_score`.
+
+    One that uses people sets `USES_GROUPS`. One that works on measures of each window writes
+    `measures` and `needs`; its `_fit` and `_score` take each from `_measure`.
+    """
+
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Learn from windows `X` with labels `y`.
+
+        `groups` names the person of each window. Models that weigh people or choose settings
+        need it. Without it they warn, and take each window for a person.
+        """
+        self.check_params()
+        X = X if isinstance(X, Described) else check_windows(X)
+        classes, labels = encode_labels(y)
+        names, people = np.unique(self._groups(groups, len(X)), return_inverse=True)
+        if not len(X) == len(labels) == len(people):
+            raise ValueError("X, y and groups differ in length")
+        self.classes_, self.people_, self.window_shape_ = classes, names, X.shape[1:]
+        self._fit(self._taken(X), labels, people)
+        return self
+
+    @property
+    def n_features_in_(self) -> int:
+        return int(np.prod(self.window_shape_))
+
+    def measures(self) -> dict[str, Measure]:
+        """What the workflow computes once for each person, and stores with their windows."""
+        return {}
+
+    def needs(self) -> tuple[str, ...]:
+        """The measures that these parameters use, and `RAW` for the windows themselves."""
+        return tuple(self.measures())
+
+    def describe(self, X: Any) -> Described:
+        """`X` as what this model needs of it. It can stand for `X` in `fit` and `predict`."""
+        if isinstance(X, Described):
+            return X
+        return describe(check_windows(X), self.measures(), self.needs() or [RAW])
+
+    def _measure(self, X: Any, name: str) -> np.ndarray:
+        """Taken from `X` if that is described, or else computed from it."""
+        described = X if isinstance(X, Described) else describe(X, self.measures(), [name])
+        return described.measures[name]
+
+    def _checked(self, X: Any) -> Any:
+        check_fitted(self, "classes_")
+        X = X if isinstance(X, Described) else check_windows(X)
+        check_shape(self, X.shape[1:], self.window_shape_)
+        return self._taken(X)
+
+    def _taken(self, X: Any) -> Any:
+        return X.measures[RAW] if isinstance(X, Described) and not self.needs() else X
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        scores = np.asarray(self._score(self._checked(X)), np.float64)
+        return np.column_stack([1 - scores, scores])
+
+    def predict(self, X: Any) -> np.ndarray:
+        patient = self.predict_proba(X)[:, 1] > 0.5
+        return np.asarray(self.classes_[patient.astype(int)])
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        return float(np.average(self.predict(X) == np.ravel(y), weights=sample_weight))
+
+    def _fit(self, X: Any, y: np.ndarray, people: np.ndarray) -> None:
+        raise NotImplementedError
+
+    def _score(self, X: Any) -> np.ndarray:
+        raise NotImplementedError
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import ClassifierTags
+
+        tags = super().__sklearn_tags__()
+        tags.estimator_type, tags.classifier_tags = "classifier", ClassifierTags(multi_class=False)
+        tags.target_tags.required = True
+        return tags
+
+
+def positive_scores(model: Any, X: Any) -> np.ndarray:
+    """Scores in 0..1 for the second class from any fitted scikit-learn style classifier."""
+    if hasattr(model, "predict_proba"):
+        return np.asarray(model.predict_proba(X))[:, 1]
+    if hasattr(model, "decision_function"):
+        return logistic(model.decision_function(X))
+    return np.asarray(model.predict(X), np.float64)
+
+
+def logistic(margins: np.ndarray) -> np.ndarray:
+    return np.asarray(0.5 * (1 + np.tanh(margins / 2)))

@@ -1,0 +1,44 @@
+"""The values that a wildcard takes, given those that are known."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from psysignal.planning.jobs import Jobs
+
+
+def combinations(jobs: Jobs, names: Iterable[str], known: dict[str, str]) -> list[dict[str, str]]:
+    """Every way to add the `names` that `known` lacks. Later ones may depend on earlier ones."""
+    found = [known]
+    for name in names:
+        if name not in found[0]:
+            found = [one | {name: value} for one in found for value in _values(jobs, name, one)]
+        if not found:
+            break
+    return found
+
+
+def _values(jobs: Jobs, name: str, known: dict[str, str]) -> list[str]:
+    if name == "dataset":
+        return jobs.datasets()
+    study, dataset = jobs.study, known["dataset"]
+    people = study.dataset(dataset).people_by_key
+    if name == "person":
+        return list(people)
+    if name == "source":
+        own = (
+            [people[known["person"]].source]
+            if "person" in known
+            else study.dataset(dataset).sources
+        )
+        return list(filter(None, own))
+    if "experiment" in known:
+        experiments = [study.experiment(dataset, known["experiment"])]
+    elif "windows" in known:
+        experiments = [study.sharing(dataset, known["windows"])]
+    else:
+        experiments = list(study.experiments(dataset).values())
+    if name == "fold":
+        return [str(fold) for fold in range(experiments[0].n_folds)]
+    attribute = {"experiment": "name", "cleaning": "cleaning_key", "windows": "window_key"}[name]
+    return list(dict.fromkeys(getattr(one, attribute) for one in experiments))

@@ -1,0 +1,1 @@
+"""What all signals share: recordings, windows, channel names, and how a signal is declared."""

@@ -1,0 +1,88 @@
+"""How a signal and its models are declared. Code is named by import paths, so none is loaded."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Seconds that a fold takes on one core of a server, and its peak memory in MB.
+
+    `each_mb` and `mb_each_mb` are for each MB of the dataset. `search` is for each MB that is
+    tested against 5 MB.
+    """
+
+    seconds: float = 3
+    each_mb: float = 0.3
+    search: float = 0
+    mb: float = 250
+    mb_each_mb: float = 5
+
+
+NETWORK_COST = Cost(seconds=15, each_mb=2, mb=900)
+
+
+@dataclass(frozen=True)
+class Model:
+    """`memory` and `minutes` are generous, since a cluster ends a job that passes them.
+
+    The first is a multiple of the dataset's size and the second is for 100 MB.
+    """
+
+    path: str
+    params: dict[str, Any] = field(default_factory=dict)
+    network: bool = False
+    memory: float = 6
+    minutes: float = 20
+    cost: Cost = Cost()
+    signal: str | None = None  # filled in by the registry
+
+
+@dataclass(frozen=True)
+class Signal:
+    """All that the rest of the code knows of a signal.
+
+    - `reader(path)` gives a recording, `cleaner(recording, **cleaning)` a cleaned one and its
+      quality, and `cutter(recording, **window)` its windows. `schema` checks those settings.
+    - `inspector(recording)` gives the quality of a recording as it is.
+    - `task` ends the names of the stages that fit and score its models; without one, they classify.
+    - `framed` windows take their length from `frame_seconds`, and a cohort's channels are matched.
+    - `experiments` are those that `psysignal run` starts. Past `most_one_out` people, they use
+      person-wise folds.
+    - A signal with `studied_as` joins a study of that other one, read by `converter(path, rate)`,
+      whose result depends on the files `converter_files` too.
+    - `report` is a class in `reporting`, with a notebook that is named as its module.
+    """
+
+    name: str
+    noun: str
+    reader: str
+    cleaner: str
+    cutter: str
+    schema: Path
+    models: dict[str, Model]
+    report: str
+    methods: str
+    window: dict[str, Any] = field(default_factory=dict)
+    reader_takes_rate: bool = False
+    read_seconds: float = 0.05  # for each MB
+    inspector: str = ""
+    task: str = ""
+    framed: bool = False
+    experiments: tuple[str, ...] = ()
+    most_one_out: int | None = None
+    studied_as: str = ""
+    converter: str = ""
+    converter_files: tuple[Path, ...] = ()
+
+    @property
+    def classifies(self) -> bool:
+        return not self.task
+
+    @property
+    def study(self) -> str:
+        """The signal of a study that its files are part of."""
+        return self.studied_as or self.name

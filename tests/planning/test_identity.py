@@ -1,0 +1,49 @@
+import json
+import os
+import subprocess
+import sys
+
+import yaml
+from support.imports import imported, spy, uncovered
+from support.pipeline import ROOT
+
+from psysignal.cohort.manifest import make_manifest
+from psysignal.cohort.sheet import read_sheet
+from psysignal.cohort.survey import survey
+from psysignal.ecg.simulate import simulate_ecg, write_wfdb
+from psysignal.planning.code import fingerprints
+from psysignal.planning.jobs import Jobs
+from psysignal.planning.study import Study
+
+
+def shipped(**changes):
+    return Jobs(Study(yaml.safe_load((ROOT / "config.yaml").read_text()) | changes), list)
+
+
+def test_reading_heartbeats_from_an_ecg_is_covered_by_its_identity(tmp_path, rng):
+    """The demo's test covers the other jobs. This one loads the shipped U-Net by name."""
+    for name in "ab":
+        write_wfdb(tmp_path / name, {"ii": simulate_ecg(10, 250, rng)[0]}, 250)
+    (tmp_path / "s.csv").write_text("person,label,file\na,0,a.hea\nb,1,b.hea\n")
+    sheet = read_sheet(tmp_path / "s.csv")
+    manifest = make_manifest(survey(sheet, sheet.entries, None), {}, None)
+    (tmp_path / "m.json").write_text(json.dumps(manifest))
+    jobs = shipped(dataset_options={"cohort": {"manifest": str(tmp_path / "m.json")}})
+    cleaning = jobs.study.experiment("cohort", "conv_knn_raw").cleaning_key
+    job = jobs.read("cohort", cleaning, manifest["people"][0]["key"])
+    command = [sys.executable, "-m", "psysignal.stages", "read", job.arguments, "--output", "out"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | spy(tmp_path), check=True)
+    (modules,) = imported(tmp_path).values()
+    assert "psysignal.ecg.decoding" in modules
+    assert uncovered(job, modules) == set()
+    assert "psysignal.signals.registry" not in modules  # or a new model would read everyone again
+
+
+def test_a_users_model_is_followed_through_an_old_import_path(tmp_path, monkeypatch):
+    (tmp_path / "older_model.py").write_text("from psysignal.estimator import Classifier\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "psysignal.models.validation" in fingerprints("older_model")
+
+
+def test_what_a_release_has_downloaded_is_not_fetched_again():
+    assert shipped().fetch("hrv_acc", "all").identity == "c241d4ddc6"
