@@ -88,3 +88,9 @@ def test_folds_are_those_of_scikit_learn(cohort):
     theirs = StratifiedKFold(n_folds, shuffle=True, random_state=seed).split(labels, labels)
     for (_, test), ours in zip(theirs, stratified_folds(labels, n_folds, seed), strict=True):
         assert np.array_equal(test, ours)
+
+
+@pytest.mark.parametrize("protocol", ["person_kfold", "window_kfold"])
+def test_another_seed_gives_other_folds(protocol):
+    first, second = (make_split(protocol, np.arange(20) % 2, np.full(20, 2), 5, n) for n in (0, 1))
+    assert not np.array_equal(first["test"], second["test"])

@@ -6,7 +6,7 @@ from scipy import stats
 from sklearn import metrics as reference
 
 from psysignal.evaluation import confounds, metrics, significance
-from psysignal.evaluation.ranking import auc
+from psysignal.evaluation.ranking import auc, person_means
 
 
 @given(st.integers(0, 2**32 - 1), st.integers(4, 60))
@@ -124,3 +124,27 @@ def test_a_confounded_column_shows_and_an_unrelated_one_does_not(rng):
     assert area(["ward" if label else "campus" for label in labels]) == 1
     assert area(list(rng.choice(["F", "M"], 80))) < 0.65
     assert confounds.column_features([f"note {n}" for n in range(80)]) is None
+
+
+def test_a_column_of_many_meaningless_categories_is_not_learned_by_heart(rng):
+    labels = np.arange(80) % 2
+    features = confounds.column_features([f"ward {n}" for n in rng.integers(0, 40, 80)])
+    assert auc(labels, confounds.out_of_fold_scores(features, labels)) < 0.7
+
+
+def test_an_interval_holds_the_middle_95_percent():
+    """80 of each class's 100 are right, so a resampled count is binomial."""
+    labels = np.arange(200) % 2
+    scores = np.where(np.arange(200) < 160, labels, 1 - labels).astype(float)
+    found = metrics.metrics_with_intervals(labels, scores, np.arange(200), 20_000, 0)["accuracy"]
+    assert found[1:] == pytest.approx(stats.binom.ppf([0.025, 0.975], 200, 0.8) / 200, abs=0.0051)
+
+
+def test_a_permutation_p_counts_the_real_labels_and_is_never_zero():
+    labels = np.arange(40) % 2
+    assert significance.permutation_test(labels, labels * 1.0, 99, 0)["auc"] == 0.01
+
+
+def test_a_persons_score_is_the_mean_of_however_many_windows():
+    found = person_means(np.array([9, 4, 9, 9]), np.array([0.1, 0.8, 0.2, 0.9]))
+    assert found == pytest.approx([0.8, 0.4])
