@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/ready
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
-.PHONY: setup demo test lint slurm-demo weights
+.PHONY: setup demo test lint lowest slurm-demo weights
 
 setup: $(READY)
 
@@ -29,6 +29,14 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+
+# The tests, on the lowest version of each dependency that pyproject.toml allows.
+lowest: $(READY)
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
+	$(BIN)/uv pip install --quiet --python .venv/lowest --compile-bytecode --editable '.[dev]'
+	.venv/lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # Needs root and Slurm's packages: see docs/cluster.md.
 slurm-demo: demo
