@@ -10,11 +10,10 @@ latency-wait: 60
 #   slurm_account: my_account
 #   slurm_partition: my_partition
 
-# Reading and windowing take about a second a person, so 30 go in one submission. `cores` caps
-# the width of such a submission, and the threads of any one job.
-cores: 4
-groups:
-  read: prepare
-  window: prepare
+cores: 4 # caps the threads of any one job
+
+# Reading and windowing take about a second a person, so 30 go in one submission, on one CPU.
 group-components:
   prepare: 30
+resources:
+  one_at_a_time: 1

@@ -6,12 +6,15 @@ rule read:
         path("{dataset}/_recordings/{cleaning}/{person}.parquet"),
     log:
         path("logs/{dataset}/read/{cleaning}/{person}.log"),
+    group:
+        PREPARE
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory("read"),
         runtime=minutes("read"),
+        one_at_a_time=1,
     params:
         identity=identity("read"),
         settings=settings("read"),

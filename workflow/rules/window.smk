@@ -6,12 +6,15 @@ rule window:
         path("{dataset}/_windows/{windows}/{person}.parquet"),
     log:
         path("logs/{dataset}/window/{windows}/{person}.log"),
+    group:
+        PREPARE
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory("window"),
         runtime=minutes("window"),
+        one_at_a_time=1,
     params:
         identity=identity("window"),
         settings=settings("window"),

@@ -87,6 +87,7 @@ class Jobs:
             watched=who.fingerprint,
             after=[self.get("fetch", dataset=dataset, source=who.source)] if who.source else [],
             mem_mb=600 + 20 * own_mb,
+            minutes=1 + own_mb / 50 + 4 * converting,
             peak_mb=100 + 5 * own_mb + 700 * converting,
             seconds=0.3 + signal.read_seconds * own_mb + 10 * converting,
         )
@@ -109,6 +110,7 @@ class Jobs:
                 self.get("read", dataset=dataset, cleaning=experiment.cleaning_key, person=person)
             ],
             mem_mb=500 + 20 * own_mb,
+            minutes=1 + own_mb / 50,
             peak_mb=100 + 6 * own_mb,
             seconds=0.3 + 0.03 * own_mb,
         )

@@ -1,0 +1,24 @@
+# Inside a cluster submission, Slurm's plugin starts one more Snakemake for each job, which takes
+# longer than most jobs' work. A rule that is local there runs at once, in the same allocation.
+
+PREPARE = None if workflow.remote_exec else "prepare"  # the group of each person's short jobs
+
+if workflow.remote_exec:
+
+    localrules:
+        read,
+        window,
+        score,
+        score_waves,
+        dataset_report,
+
+    if not STUDY.config["gpus"]:  # it is srun that binds a GPU
+
+        localrules:
+            fit,
+            model,
+
+
+# A submission runs its jobs in a row. A profile that has 1 of this keeps a group to one CPU.
+resource_scopes:
+    one_at_a_time="local",
