@@ -22,6 +22,6 @@ def timed(command: list[str | Path], cwd: Path) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
-def snakemake(cwd: Path, cores: int, *arguments: str | Path) -> float:
+def snakemake(cwd: Path, cores: int, *arguments: str | Path, root: Path = ROOT) -> float:
     command = [sys.executable, "-m", "snakemake", *arguments]
-    return timed([*command, "--snakefile", ROOT / "Snakefile", "--cores", str(cores)], cwd)[0]
+    return timed([*command, "--snakefile", root / "Snakefile", "--cores", str(cores)], cwd)[0]

@@ -38,6 +38,7 @@ def main() -> None:
             "dataset_options": {dataset: size | {"people": size["people"] * factor}},
             "frame_seconds": {"default": 25},
             "select": experiment,
+            "thin_above_beats": None,
             "experiments": {experiment: changes},
         }
         with tempfile.TemporaryDirectory() as name:

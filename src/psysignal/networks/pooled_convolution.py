@@ -42,7 +42,7 @@ class PooledConv1D(keras.layers.Conv1D):
 def _pooled(inputs: Any, kernel: Any, bias: Any, kept: Any) -> Any:
     outputs = tf.nn.bias_add(tf.nn.conv2d(inputs[:, None], kernel[None], 1, "VALID"), bias)
     pooled, winners = tf.numpy_function(
-        kernels.drop_and_pool, [tf.squeeze(outputs, 1), kept], [tf.float32, tf.uint8]
+        _drop_and_pool, [tf.squeeze(outputs, 1), kept], [tf.float32, tf.uint8]
     )
 
     def gradients(upstream: Any) -> tuple[Any, ...]:
@@ -53,6 +53,21 @@ def _pooled(inputs: Any, kernel: Any, bias: Any, kept: Any) -> Any:
     return tf.ensure_shape(pooled, kept.shape), gradients
 
 
+def _drop_and_pool(outputs: np.ndarray, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    found = _aligned(kept.shape, np.float32), _aligned(kept.shape, np.uint8)
+    kernels.drop_and_pool(outputs, kept, *found)
+    return found
+
+
 def _gradients(inputs: np.ndarray, kernel: np.ndarray, *rest: np.ndarray) -> tuple[np.ndarray, ...]:
-    of_inputs, of_kernel, of_bias = kernels.gradients(inputs, kernel.swapaxes(1, 2).copy(), *rest)
+    of_inputs, turned = _aligned(inputs.shape, np.float32), kernel.swapaxes(1, 2).copy()
+    of_kernel, of_bias = kernels.gradients(inputs, turned, *rest, of_inputs)
     return of_inputs, of_kernel.swapaxes(1, 2), of_bias
+
+
+def _aligned(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """TensorFlow takes an array without a copy only if it starts at a multiple of 64 bytes."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    room = np.empty(size + 64, np.uint8)
+    start = -room.ctypes.data % 64
+    return room[start : start + size].view(dtype).reshape(shape)

@@ -25,12 +25,13 @@ _intrinsic: Any = intrinsic
 
 
 @_kernel
-def drop_and_pool(outputs: np.ndarray, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The larger of each pair of outputs, a dropped one counting as 0, and which one that was.
+def drop_and_pool(
+    outputs: np.ndarray, kept: np.ndarray, pooled: np.ndarray, winners: np.ndarray
+) -> None:
+    """Write the larger of each pair of outputs, a dropped one counting as 0, and which it was.
 
     `outputs` is series x samples x filters. Bits 0 and 1 of `kept` are for the two of a pair.
     """
-    pooled, winners = np.empty(kept.shape, np.float32), np.empty(kept.shape, np.uint8)
     for one in range(kept.shape[0]):
         for pool in range(kept.shape[1]):
             for f in range(FILTERS):
@@ -40,7 +41,6 @@ def drop_and_pool(outputs: np.ndarray, kept: np.ndarray) -> tuple[np.ndarray, np
                 later = second > first
                 pooled[one, pool, f] = second if later else first
                 winners[one, pool, f] = later if bits & (2 if later else 1) else _DROPPED
-    return pooled, winners
 
 
 @_intrinsic
@@ -84,13 +84,17 @@ def _add_rows(_: Any, target: Any, at: Any, source: Any, start: Any, sizes: Any,
 
 @_kernel
 def gradients(
-    series: np.ndarray, kernel: np.ndarray, winners: np.ndarray, upstream: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Those of `series`, `kernel` and the bias, from those of the pools.
+    series: np.ndarray,
+    kernel: np.ndarray,
+    winners: np.ndarray,
+    upstream: np.ndarray,
+    of_series: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Those of `kernel` and the bias, from those of the pools. It writes those of `series`.
 
     `kernel` is taps x filters x inputs. Squares of outputs by filters stay in the first cache.
     """
-    of_series, of_kernel = np.empty_like(series), np.zeros_like(kernel)
+    of_kernel = np.zeros_like(kernel)
     of_bias = np.zeros(FILTERS, np.float32)
     square = np.empty((FILTERS, FILTERS), np.float32)
     turned = np.empty_like(square)
@@ -114,4 +118,4 @@ def gradients(
                     _add_rows(of_series, origin + row, kernel, tap * FILTERS, square, row)
                 for f in range(FILTERS):
                     _add_rows(of_kernel, tap * FILTERS + f, series, origin, turned, f)
-    return of_series, of_kernel, of_bias
+    return of_kernel, of_bias
