@@ -93,4 +93,6 @@ def test_time_left_follows_the_pace_and_a_terminal_gets_one_bar(tmp_path, monkey
         display.show("finished", seconds=600)
     shown = capsys.readouterr().err
     assert shown.count("\n") == 1
-    assert re.search(r"━ +50% .* 1 of 2 jobs, about 14 minutes left", re.sub(r"\x1b.*?m", "", shown))
+    assert re.search(
+        r"━ +50% .* 1 of 2 jobs, about 14 minutes left", re.sub(r"\x1b.*?m", "", shown)
+    )
