@@ -63,3 +63,9 @@ def test_a_profile_from_the_environment_counts_too(tmp_path, monkeypatch, settin
     (tmp_path / "config.yaml").write_text(setting)
     monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
     assert cores(tmp_path) == expected
+
+
+def test_run_plans_with_what_config_sets(tmp_path):
+    words = ["--config", "thin_above_beats=2000000", "statistics={resamples: 500}"]
+    expected = {"thin_above_beats": 2_000_000, "statistics": {"resamples": 500}}
+    assert read_flags(words, tmp_path, 1).config == expected

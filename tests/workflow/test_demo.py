@@ -83,6 +83,11 @@ def test_a_fold_on_stored_measures_scores_as_the_model_does_on_windows(demo, dat
     scores = model.fit(training.values, training.label, training.person).predict_proba(test.values)
     stored = read_table(folder / name / "folds/1.parquet", "scores")[0]["score"]
     assert np.allclose(stored, scores[:, 1], rtol=0, atol=1e-9)
+    assert (
+        planned(demo).study.experiment(dataset, name).measures.keys()
+        == model.measures().keys()
+        != set()
+    )
     assert set(fold.side(False, model.needs()).values.measures) == set(model.needs())
 
 

@@ -29,7 +29,10 @@ RUN = ("run", "--samples", "s.csv", "--out", "out", "--configfile", "c.yaml", "-
 BOTH = ("--experiments", "heart_rate,fragile")
 
 
-def test_from_estimate_through_a_failure_to_the_leaderboard(tmp_path):
+def test_from_estimate_through_a_failure_to_the_leaderboard(tmp_path, monkeypatch):
+    (tmp_path / "home").touch()  # as on a node without a home folder
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
     files = write_rr_files(tmp_path, 4, beats=3000)
     rows = (f"p{n},{n % 2},{path.name}\n" for n, path in enumerate(files))
     (tmp_path / "s.csv").write_text("person,label,file\n" + "".join(rows))

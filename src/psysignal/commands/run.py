@@ -25,7 +25,7 @@ from psysignal.evaluation.protocols import PROTOCOLS
 from psysignal.planning.estimate import estimate
 from psysignal.planning.experiments import expand_entries
 from psysignal.planning.jobs import Jobs
-from psysignal.planning.overrides import merged, with_arguments, with_numbers
+from psysignal.planning.overrides import merged, with_numbers
 from psysignal.planning.schema import check_config
 from psysignal.planning.study import Study
 from psysignal.readers.text import read_text
@@ -117,7 +117,7 @@ def _config(
                 entry["protocols"] = ["person_kfold"]
     for path in options.configfiles:
         config = merged(config, _read_yaml(path))
-    config = with_numbers(with_arguments(config, flags.config))
+    config = with_numbers(merged(config, flags.config))
     config |= {
         "results": ".",
         "datasets": ["cohort"],

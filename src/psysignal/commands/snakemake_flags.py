@@ -7,7 +7,9 @@ import io
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from psysignal.planning.overrides import with_arguments
 from psysignal.runtime.locations import pipeline_root
 
 _PROFILE_FLAGS = ("--profile", "--workflow-profile")
@@ -20,7 +22,7 @@ _NOT_RUNNING = (
 
 @dataclass(frozen=True)
 class Flags:
-    """`cores` is None where a cluster runs the jobs. `config` holds the words after --config.
+    """`cores` is None where a cluster runs the jobs. `config` is what --config sets.
 
     `runs` is false where Snakemake only says or mends something, and `shown` is true where a flag
     asks for its own output.
@@ -29,7 +31,7 @@ class Flags:
     arguments: list[str]
     targets: list[str]
     cores: int | None
-    config: list[str] = field(default_factory=list)
+    config: dict[str, Any] = field(default_factory=dict)
     runs: bool = True
     shown: bool = False
 
@@ -58,7 +60,7 @@ def read_flags(given: list[str], out: Path, cores: int | None) -> Flags:
             [*arguments, *["--cores", "all"] * (not cores)], targets, cores or _all_cores()
         )
 
-    from snakemake.cli import parse_args
+    from snakemake.cli import parse_args, parse_config
 
     with contextlib.redirect_stderr(said := io.StringIO()):
         try:
@@ -71,7 +73,7 @@ def read_flags(given: list[str], out: Path, cores: int | None) -> Flags:
         arguments + ["--cores", "all"] * (local and not asked),
         targets,
         (asked or _all_cores()) if local else None,
-        parsed.config or [],
+        with_arguments(parse_config(parsed.config), parsed.config or []),
         runs=not any(getattr(parsed, name, False) for name in _NOT_RUNNING.split()),
         shown=parsed.printshellcmds or parsed.quiet is not None or bool(parsed.logger),
     )

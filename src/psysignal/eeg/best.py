@@ -25,6 +25,7 @@ class EEGBest(SelectedEnsemble):
     """For frames x samples x channels. Pass `groups` to `fit`."""
 
     MEMBERS = ("tangent", "spectrum", "eegnet")
+    STORES_MEASURES = True
 
     sampling_rate_hz: float
     members: Sequence[str] = ("tangent", "spectrum")

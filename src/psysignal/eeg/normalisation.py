@@ -36,7 +36,8 @@ class FrameNormaliser(Estimator):
         frames = check_windows(frames).astype(np.float32, copy=False)
         if self.method in _LEARNED:
             check_fitted(self, "mean_")
-            check_shape(self, frames.shape[1:], self.mean_.shape)
+            one_frame = frames.shape == self.mean_.shape
+            check_shape(self, frames.shape[0 if one_frame else 1 :], self.mean_.shape)
         if self.method == "none":
             return frames
         if self.method == "zscore_frame":

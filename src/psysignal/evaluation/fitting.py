@@ -23,7 +23,7 @@ def build_model(path: str, params: dict[str, Any], **offered: Any) -> Any:
 def stored_measures(model: Any) -> dict[str, Measure]:
     """What may stand for the model's windows. A subclass that only inherits them may have changed
     `fit`, and gets the windows."""
-    own = isinstance(model, Classifier) and "measures" in vars(type(model))
+    own = isinstance(model, Classifier) and vars(type(model)).get("STORES_MEASURES")
     return model.measures() if own else {}
 
 

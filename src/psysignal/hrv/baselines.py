@@ -20,7 +20,7 @@ _FEATURES = ("heart_rate", "rmssd")
 class HeartRateBaseline(Classifier):
     """Logistic regression on each window's mean heart rate, log RMSSD, or both."""
 
-    USES_GROUPS = True
+    USES_GROUPS = STORES_MEASURES = True
 
     features: Sequence[str] = ("heart_rate",)
 

@@ -46,6 +46,7 @@ class HRVBest(SelectedEnsemble):
     """For windows of at least 16 beats; the workflow uses 64. Pass `groups` to `fit`."""
 
     MEMBERS = ("features", "kernels", "neighbours")
+    STORES_MEASURES = True
 
     members: Sequence[str] = MEMBERS
     n_kernels: int = 24

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -52,8 +52,10 @@ class Classifier(Estimator):
     """A two-class model of windows. Subclasses write `_fit` and `_score`.
 
     One that uses people sets `USES_GROUPS`. One that works on measures of each window writes
-    `measures` and `needs`; its `_fit` and `_score` take each from `_measure`.
+    `measures` and `needs`, takes each from `_measure`, and sets `STORES_MEASURES`.
     """
+
+    STORES_MEASURES: ClassVar[bool] = False
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Learn from windows `X` with labels `y`.
@@ -68,12 +70,9 @@ class Classifier(Estimator):
         if not len(X) == len(labels) == len(people):
             raise ValueError("X, y and groups differ in length")
         self.classes_, self.people_, self.window_shape_ = classes, names, X.shape[1:]
+        self.n_features_in_ = int(np.prod(self.window_shape_))
         self._fit(self._taken(X), labels, people)
         return self
-
-    @property
-    def n_features_in_(self) -> int:
-        return int(np.prod(self.window_shape_))
 
     def measures(self) -> dict[str, Measure]:
         """What the workflow computes once for each person, and stores with their windows."""

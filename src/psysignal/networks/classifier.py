@@ -34,7 +34,7 @@ class NetworkClassifier(Classifier):
     def check_params(self) -> None:
         self._require_count("epochs", "batch_size")
         self._require_choice("optimizer", OPTIMIZERS)
-        if (rate := self.learning_rate) is not None and not (isinstance(rate, Real) and rate > 0):
+        if isinstance(rate := self.learning_rate, str) or (isinstance(rate, Real) and rate <= 0):
             raise ValueError(f"learning_rate must be a number above 0, not {rate!r}")
 
     def build(self, window_shape: tuple[int, ...]) -> Any:

@@ -54,10 +54,14 @@ def how_to_supply(study: Study, name: str, cause: str, sources: Iterable[str] = 
     files = [source.archive or source.members[0] for source in wanted]
     listed = ", ".join(files[:3]) + f" and {len(files) - 3} more" * (len(files) > 3)
     origin = "" if wanted[0].url in cause else f" (from {wanted[0].url})"
-    return (
-        f"{name} is missing: {cause}. Run the same command later, or put {listed}{origin} in "
-        f"DIR/{name}/ and add `--config mirror=DIR`."
-    )
+    if mirror := study.config["mirror"]:
+        advice = f"Put {listed}{origin} in {Path(str(mirror), name)}, or run it without `mirror`."
+    else:
+        advice = (
+            f"Run the same command later, or put {listed}{origin} in DIR/{name}/ and add "
+            "`--config mirror=DIR`."
+        )
+    return f"{name} is missing: {cause}. {advice}"
 
 
 def doubts(study: Study, datasets: Iterable[str]) -> list[str]:
