@@ -13,6 +13,9 @@ latency-wait: 60
 cores: 4 # caps the threads of any one job
 
 # Reading and windowing take about a second a person, so 30 go in one submission, on one CPU.
+groups:
+  read: prepare
+  window: prepare
 group-components:
   prepare: 30
 resources:

@@ -1,8 +1,6 @@
 # Inside a cluster submission, Slurm's plugin starts one more Snakemake for each job, which takes
 # longer than most jobs' work. A rule that is local there runs at once, in the same allocation.
 
-PREPARE = None if workflow.remote_exec else "prepare"  # the group of each person's short jobs
-
 if workflow.remote_exec:
 
     localrules:

@@ -6,8 +6,6 @@ rule read:
         path("{dataset}/_recordings/{cleaning}/{person}.parquet"),
     log:
         path("logs/{dataset}/read/{cleaning}/{person}.log"),
-    group:
-        PREPARE
     conda:
         ENVIRONMENT
     threads: 1

@@ -6,8 +6,6 @@ rule window:
         path("{dataset}/_windows/{windows}/{person}.parquet"),
     log:
         path("logs/{dataset}/window/{windows}/{person}.log"),
-    group:
-        PREPARE
     conda:
         ENVIRONMENT
     threads: 1
