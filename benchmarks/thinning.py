@@ -1,0 +1,64 @@
+"""What thinning does to the default RR experiments on the real HRV-ACC, one person left out.
+
+python benchmarks/thinning.py MIRROR [--beats 0 1000] [--experiments hrv_best]
+
+--beats is each person's share, and 0 is no thinning.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+
+import numpy as np
+import yaml
+from measure import ROOT
+
+from psysignal.evaluation.fitting import build_model
+from psysignal.evaluation.metrics import point_metrics
+from psysignal.hrv.cleaning import clean
+from psysignal.hrv.declaration import RR
+from psysignal.hrv.windows import cut
+from psysignal.planning.experiments import Experiment
+from psysignal.planning.study import Study
+from psysignal.readers.rr import read_rr
+from psysignal.signals.recordings import Windows
+from psysignal.signals.thinning import thin
+
+
+def left_out_scores(
+    experiment: Experiment, people: list[Windows], labels: np.ndarray
+) -> np.ndarray:
+    owner = np.repeat(np.arange(len(people)), [one.trains.sum() for one in people])
+    X, scores = np.concatenate([one.values[one.trains] for one in people]), []
+    for person, own in enumerate(people):
+        model = build_model(experiment.model.path, experiment.params, random_state=person)
+        rows = owner != person
+        model.fit(X[rows], labels[owner[rows]], owner[rows])
+        scores.append(model.predict_proba(own.values[own.scored])[:, 1].mean())
+    return np.array(scores)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("mirror", type=Path)
+    parser.add_argument("--beats", type=int, nargs="+", default=[0, 1000])
+    parser.add_argument("--experiments", nargs="+", default=RR.experiments)
+    options = parser.parse_args()
+    study = Study(yaml.safe_load((ROOT / "config.yaml").read_text()))
+    people = study.dataset("hrv_acc").people
+    labels = np.array([one.label for one in people])
+    series = [read_rr(next((options.mirror / "hrv_acc").rglob(one.files[0]))) for one in people]
+    for name in options.experiments:
+        experiment = study.experiment("hrv_acc", name)
+        whole = [cut(clean(one, **experiment.cleaning)[0], **experiment.window) for one in series]
+        for beats in options.beats:
+            factors = [math.ceil(len(one.rr_ms) / beats) if beats else 1 for one in series]
+            scores = left_out_scores(experiment, list(map(thin, whole, factors)), labels)
+            found = point_metrics(labels, scores)
+            print(f"{name:17}{beats or 'all':>6} beats: {found['accuracy']:.3f} {found['auc']:.3f}")
+
+
+if __name__ == "__main__":
+    main()
