@@ -8,12 +8,14 @@ SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 
 setup: $(READY)
 
-# Compiled bytecode, which pip writes by default, makes every job start three times as fast.
+# Compiled bytecode makes every job start three times as fast. pip writes it for all but an
+# editable install, and Python never does under PYTHONDONTWRITEBYTECODE.
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14) and "The pinned TensorFlow needs Python 3.11 to 3.13: make PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 demo: $(READY)

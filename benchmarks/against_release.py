@@ -12,6 +12,7 @@ slurm     the two runs of `make slurm-demo`, local and through Slurm; needs what
 from __future__ import annotations
 
 import argparse
+import compileall
 import csv
 import json
 import os
@@ -90,6 +91,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         archive = subprocess.check_output(["git", "archive", options.release], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", name], input=archive, check=True)
+        for root in (Path(name), ROOT):  # as installed: no job of either side compiles its modules
+            compileall.compile_dir(root / "src", quiet=1)
         needed = {"conv_knn" if case == "holter" else case for case in options.cases}
         released = {case: run(case, Path(name), *given) for case in sorted(needed & CASES.keys())}
         if "slurm" in needed:
