@@ -10,6 +10,7 @@ from support.pipeline import metric, psysignal, read_csv
 
 from psysignal import assess
 from psysignal.hrv.baselines import HeartRateBaseline
+from psysignal.hrv.best import HRVBest
 from psysignal.hrv.windows import cut
 from psysignal.readers.rr import read_rr
 
@@ -18,6 +19,7 @@ statistics: {permutations: 999}
 experiments:
   quick: &quick {signal: rr, window: {length: 50, step: 50}, model: hrv_baseline}
   full: {<<: *quick, full_refits: 39, repeats: 1}
+  seeded: {<<: *quick, model: hrv_best}
 """
 
 
@@ -31,10 +33,15 @@ def study(tmp_path_factory):
     ]
     (folder / "s.csv").write_text("\n".join(["person,label,file,site,age,notes,blank", *rows]))
     (folder / "c.yaml").write_text(CONFIG)
-    flags = "--experiments quick,full --folds 2 --repeats 2 --no-models --configfile c.yaml"
+    flags = "--experiments quick,full,seeded --folds 2 --repeats 2 --no-models --configfile c.yaml"
     done = psysignal("run", "--samples", "s.csv", "--out", "out", *flags.split(), cwd=folder)
     assert done.returncode == 0, done.stderr[-4000:]
     return folder, done
+
+
+def windows_of(folder):
+    X = np.concatenate([cut(read_rr(folder / f"rr{n}.csv"), 50, 50).values for n in range(12)])
+    return X, np.arange(len(X)) // 4
 
 
 @pytest.mark.parametrize(
@@ -43,8 +50,7 @@ def study(tmp_path_factory):
 )
 def test_the_workflow_and_assess_agree(study, name, options):
     folder, _ = study
-    X = np.concatenate([cut(read_rr(folder / f"rr{n}.csv"), 50, 50).values for n in range(12)])
-    people = np.arange(len(X)) // 4
+    X, people = windows_of(folder)
     found = assess(HeartRateBaseline(), X, people % 2, people, folds=2, **options)
     results = folder / "out/cohort" / name
     summary = json.loads((results / "summary.json").read_text())
@@ -60,6 +66,16 @@ def test_the_workflow_and_assess_agree(study, name, options):
     assert metric(results, "balanced_accuracy") == pytest.approx(
         (metric(results, "recall") + metric(results, "specificity")) / 2
     )
+
+
+@pytest.mark.parametrize(("own_seed", "agree"), [(None, True), (0, False)])
+def test_assess_gives_the_workflows_seeds_only_to_a_model_without_one(study, own_seed, agree):
+    folder, _ = study
+    X, people = windows_of(folder)
+    model = HRVBest(random_state=own_seed)
+    found = assess(model, X, people % 2, people, folds=2, repeats=2, permutations=0)
+    scores = [float(row["score"]) for row in read_csv(folder / "out/cohort/seeded/persons.csv")]
+    assert np.allclose(scores, found.persons["score"]) == agree
 
 
 def test_confounds_are_written_shown_and_said(study):

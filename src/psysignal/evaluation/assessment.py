@@ -124,7 +124,7 @@ def assess(
 
 
 class _Split:
-    """The folds, and the models' seeds, are those that the workflow would use."""
+    """The folds, and the seeds of a model without one, are those that the workflow would use."""
 
     def __init__(
         self, model: Any, windows: Any, cohort: Cohort, folds: int, seed: int, repeat: int
