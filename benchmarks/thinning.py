@@ -12,8 +12,7 @@ import math
 from pathlib import Path
 
 import numpy as np
-import yaml
-from measure import ROOT
+from cohorts import default_study, read_cohort
 
 from psysignal.evaluation.fitting import build_model
 from psysignal.evaluation.metrics import point_metrics
@@ -21,8 +20,6 @@ from psysignal.hrv.cleaning import clean
 from psysignal.hrv.declaration import RR
 from psysignal.hrv.windows import cut
 from psysignal.planning.experiments import Experiment
-from psysignal.planning.study import Study
-from psysignal.readers.rr import read_rr
 from psysignal.signals.recordings import Windows
 from psysignal.signals.thinning import thin
 
@@ -46,12 +43,9 @@ def main() -> None:
     parser.add_argument("--beats", type=int, nargs="+", default=[0, 1000])
     parser.add_argument("--experiments", nargs="+", default=RR.experiments)
     options = parser.parse_args()
-    study = Study(yaml.safe_load((ROOT / "config.yaml").read_text()))
-    people = study.dataset("hrv_acc").people
-    labels = np.array([one.label for one in people])
-    series = [read_rr(next((options.mirror / "hrv_acc").rglob(one.files[0]))) for one in people]
+    series, labels = read_cohort(options.mirror, "hrv_acc")
     for name in options.experiments:
-        experiment = study.experiment("hrv_acc", name)
+        experiment = default_study().experiment("hrv_acc", name)
         whole = [cut(clean(one, **experiment.cleaning)[0], **experiment.window) for one in series]
         for beats in options.beats:
             factors = [math.ceil(len(one.rr_ms) / beats) if beats else 1 for one in series]
