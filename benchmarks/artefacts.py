@@ -2,7 +2,7 @@
 
 python benchmarks/artefacts.py [--cohorts 20] [--people 40]
 
-The simulated classes differ in nothing else, so an AUC over 0.5 comes from the fault.
+The simulated classes differ in nothing else, so what a row gains over the first is the fault's.
 """
 
 from __future__ import annotations

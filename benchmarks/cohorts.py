@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import cache
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import yaml
 from measure import ROOT
 
 from psysignal.planning.study import Study
+from psysignal.runtime.imports import load_object
 
 
 @cache
@@ -22,7 +22,7 @@ def default_study() -> Study:
 def read_cohort(mirror: Path, name: str) -> tuple[list[Any], np.ndarray]:
     """Each person's recording and label, in the workflow's order."""
     dataset = default_study().dataset(name)
-    read = resolve_name(dataset.reader)
+    read = load_object(dataset.reader)
     recordings = [read(next((mirror / name).rglob(one.files[0]))) for one in dataset.people]
     return recordings, np.array([one.label for one in dataset.people])
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -18,6 +18,7 @@ import numpy as np
 from cohorts import default_study, read_cohort, stacked
 from scipy.signal import butter, hilbert, sosfiltfilt
 
+from psysignal import assess
 from psysignal.datasets.base import Dataset
 from psysignal.eeg.cleaning import clean
 from psysignal.eeg.features import BAND_EDGES_HZ, band_covariances, log_spectra
@@ -26,13 +27,14 @@ from psysignal.eeg.relative import band_shares, log_covariances, spectral_shape
 from psysignal.eeg.tangent_space import matrix_function, tangent_vectors
 from psysignal.eeg.windows import cut
 from psysignal.evaluation.linear import PersonLogistic
-from psysignal.evaluation.ranking import auc, person_means
-from psysignal.evaluation.splits import stratified_folds
+from psysignal.evaluation.ranking import auc
 from psysignal.planning.transfer import common_form
 from psysignal.signals.recordings import Sampled
 
-FRAME_S, FOLDS, SPLITS = 5, 5, 3
+FRAME_S, SPLITS = 5, 3
 BANDS_HZ = list(pairwise(BAND_EDGES_HZ))
+
+Cohort = tuple[list[np.ndarray], np.ndarray]  # each person's rows, and their labels
 
 
 @dataclass(frozen=True)
@@ -113,12 +115,11 @@ def fields(frames: Frames) -> np.ndarray:
     return np.column_stack(columns)
 
 
-TANGENT = "Tangent space, by 0.05"
 CANDIDATES: dict[str, Callable[[Frames], np.ndarray]] = {
     "Log covariances, shrunk by 0.001": lambda one: upper_logs(one.covariances(0)),
     "The same by 0.05": lambda one: log_covariances(one.values, one.rate),
     "The same by 0.3": lambda one: upper_logs(one.covariances(0.3)),
-    TANGENT: lambda one: one.covariances(0.05),
+    "Tangent space, by 0.05": lambda one: one.covariances(0.05),
     "Log correlations": log_correlations,
     "Spectrum by channel": lambda one: one.spectra,
     "Spectrum by region": lambda one: one.by_region(one.spectra),
@@ -132,26 +133,33 @@ CANDIDATES: dict[str, Callable[[Frames], np.ndarray]] = {
 }
 
 
-def in_tangent_space(values: np.ndarray, training: np.ndarray) -> np.ndarray:
-    centres = matrix_function(np.exp, matrix_function(np.log, values[training]).mean(axis=0))
-    bands = zip(values.swapaxes(0, 1), centres, strict=True)
-    return np.hstack([tangent_vectors(band, centre) for band, centre in bands])
+class CandidateLogistic(PersonLogistic):
+    """Flattens each frame's measures. Covariances go to the training frames' tangent space."""
+
+    def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
+        if X.ndim == 4:  # frames x bands x channels x channels
+            self.centres_ = matrix_function(np.exp, matrix_function(np.log, X).mean(axis=0))
+        super()._fit(self._rows(X), y, people)
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        return super()._score(self._rows(X))
+
+    def _rows(self, X: np.ndarray) -> np.ndarray:
+        if X.ndim < 4:
+            return X.reshape(len(X), -1)
+        bands = zip(X.swapaxes(0, 1), self.centres_, strict=True)
+        return np.hstack([tangent_vectors(band, centre) for band, centre in bands])
 
 
-def held_out_scores(name: str, data: tuple[np.ndarray, ...], held_out: np.ndarray) -> np.ndarray:
-    X, y, groups = data
-    tested = np.isin(groups, held_out)
-    X = in_tangent_space(X, ~tested) if name == TANGENT else X.reshape(len(X), -1)
-    model = PersonLogistic().fit(X[~tested], y[~tested], groups[~tested])
-    return person_means(groups[tested], model.predict_proba(X[tested])[:, 1])
+def auc_at_home(cohort: Cohort) -> float:
+    found = assess(CandidateLogistic(), *stacked(*cohort), permutations=0, repeats=SPLITS)
+    return float(found.splits["auc"].mean())
 
 
-def auc_at_home(name: str, people: list[np.ndarray], labels: np.ndarray) -> float:
-    data, scores = stacked(people, labels), np.empty((SPLITS, len(labels)))
-    for split in range(SPLITS):
-        for held_out in map(np.sort, stratified_folds(labels, FOLDS, split)):
-            scores[split, held_out] = held_out_scores(name, data, held_out)
-    return float(np.mean([auc(labels, one) for one in scores]))
+def auc_away(training: Cohort, test: Cohort) -> float:
+    model = CandidateLogistic().fit(*stacked(*training))
+    people, labels = test
+    return float(auc(labels, np.array([model.predict_proba(one)[:, 1].mean() for one in people])))
 
 
 def frames_of(recordings: list[Sampled], dataset: Dataset) -> list[Frames]:
@@ -169,21 +177,16 @@ def main() -> None:
     small, large = map(default_study().dataset, names)
     (moscow, moscow_labels), (semmelweis, its_labels) = (read_cohort(mirror, one) for one in names)
     versions = [
-        frames_of(moscow, small),
-        frames_of(semmelweis, large),
-        frames_of(semmelweis, common_form(large, small)),
+        (frames_of(moscow, small), moscow_labels),
+        (frames_of(semmelweis, large), its_labels),
+        (frames_of(semmelweis, common_form(large, small)), its_labels),
     ]
-    labels = np.concatenate([moscow_labels, its_labels])
-    in_moscow, in_semmelweis = np.split(np.arange(len(labels)), [len(moscow)])
     print("Measures | Moscow | Semmelweis | On 16 channels | To Semmelweis | To Moscow")
     for name, measure in CANDIDATES.items():
-        people = [[measure(one) for one in version] for version in versions]
-        at_home = map(partial(auc_at_home, name), people, (moscow_labels, its_labels, its_labels))
-        both = stacked(people[0] + people[2], labels)
-        away = (
-            auc(labels[held_out], held_out_scores(name, both, held_out))
-            for held_out in (in_semmelweis, in_moscow)
-        )
+        cohorts = [([measure(one) for one in people], labels) for people, labels in versions]
+        in_moscow, _, on_16_channels = cohorts
+        at_home = map(auc_at_home, cohorts)
+        away = auc_away(in_moscow, on_16_channels), auc_away(on_16_channels, in_moscow)
         cells = [*(f"{one:.3f}" for one in at_home), *(f"{one:.2f}" for one in away)]
         print(name, *cells, sep=" | ", flush=True)
 

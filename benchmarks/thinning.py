@@ -12,7 +12,7 @@ import math
 from pathlib import Path
 
 import numpy as np
-from cohorts import default_study, read_cohort
+from cohorts import default_study, read_cohort, stacked
 
 from psysignal.evaluation.fitting import build_model
 from psysignal.evaluation.metrics import point_metrics
@@ -27,12 +27,12 @@ from psysignal.signals.thinning import thin
 def left_out_scores(
     experiment: Experiment, people: list[Windows], labels: np.ndarray
 ) -> np.ndarray:
-    owner = np.repeat(np.arange(len(people)), [one.trains.sum() for one in people])
-    X, scores = np.concatenate([one.values[one.trains] for one in people]), []
+    X, y, owner = stacked([one.values[one.trains] for one in people], labels)
+    scores = []
     for person, own in enumerate(people):
         model = build_model(experiment.model.path, experiment.params, random_state=person)
         rows = owner != person
-        model.fit(X[rows], labels[owner[rows]], owner[rows])
+        model.fit(X[rows], y[rows], owner[rows])
         scores.append(model.predict_proba(own.values[own.scored])[:, 1].mean())
     return np.array(scores)
 
