@@ -18,6 +18,7 @@ from psysignal.ecg.record.doubt import QTRange, qt_range
 from psysignal.ecg.record.ectopy import ectopic_beats
 from psysignal.ecg.record.median_beat import MedianBeat, median_beat
 from psysignal.ecg.record.pacing import is_paced
+from psysignal.ecg.waves.beats import following, previous, running_total
 from psysignal.ecg.waves.measured import INTERVALS, Measured
 from psysignal.signals.recordings import Sampled
 
@@ -59,7 +60,7 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
     rhythm = max(leads, key=lambda lead: lead.follows.sum() + lead.trusted[:, 1].sum())
     peaks = rhythm.beats[:, 0]
     ectopic, irregular = ectopic_beats(ecg, leads, rhythm)
-    used = ~(ectopic | np.r_[ectopic[1:], False][: len(peaks)] | np.r_[False, ectopic][:-1])
+    used = ~(ectopic | following(ectopic, False) | previous(ectopic, False))
     aligned = [lead.at(peaks) for lead in leads]
     by_lead = [lead.intervals_ms() for lead in aligned]
     tables = {name: np.where(used, [one[name] for one in by_lead], np.nan) for name in INTERVALS}
@@ -132,7 +133,7 @@ def _qt_flags(row: dict[str, Any], doubt: QTRange) -> dict[str, bool]:
 def _recent_mean(peaks: np.ndarray, rr_s: np.ndarray) -> np.ndarray:
     """Over the last minute. The beats of the first 10 s share its mean, as on a printed ECG."""
     known = np.isfinite(rr_s)
-    total, count = np.r_[0, np.cumsum(np.where(known, rr_s, 0))], np.r_[0, np.cumsum(known)]
+    total, count = running_total(np.where(known, rr_s, 0)), running_total(known)
     first = np.searchsorted(peaks, peaks - 60)
     last = np.searchsorted(peaks, np.maximum(peaks, peaks[:1].sum() + 10), "right")
     return np.asarray((total[last] - total[first]) / (count[last] - count[first]))

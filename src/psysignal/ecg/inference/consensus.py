@@ -11,7 +11,7 @@ _FEWEST_OTHERS = 3
 _SAME_HEART = 0.6  # correlation of where the complexes are
 # A wave this far from where all leads together put it is another wave, such as the next P.
 _ASTRAY_S = 0.08
-_P, _QRS, _T = 1, 2, 3
+_QRS, _P_AND_T = 2, [1, 3]
 
 
 def with_other_leads(logits: Sequence[np.ndarray | None]) -> list[np.ndarray | None]:
@@ -27,12 +27,13 @@ def with_other_leads(logits: Sequence[np.ndarray | None]) -> list[np.ndarray | N
         if own[:, _QRS] @ usual > _SAME_HEART * np.linalg.norm(own[:, _QRS]) * np.linalg.norm(usual)
     ]
     joint: list[np.ndarray | None] = [None] * len(logits)
-    total = sum(outputs[n] for n in agreeing)
+    total = sum(outputs[n][:, _P_AND_T] for n in agreeing)
     for n, own in enumerate(logits):
         if own is not None and n in agreeing and len(agreeing) > _FEWEST_OTHERS:
-            others = (total - outputs[n]) / (len(agreeing) - 1)
-            both = expit((own + np.log((others + 0.01) / (1.01 - others))) / 1.5)
-            joint[n] = np.where(np.isin(np.arange(4), (_P, _T)), both, outputs[n])
+            others = (total - outputs[n][:, _P_AND_T]) / (len(agreeing) - 1)
+            prior = np.log((others + 0.01) / (1.01 - others))
+            joint[n] = both = outputs[n]
+            both[:, _P_AND_T] = expit((own[:, _P_AND_T] + prior) / 1.5)
     return joint
 
 

@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
+from statistics import median
+
 import numpy as np
 
-from psysignal.ecg.waves.beats import BEAT_COLUMNS, no_beats, runs, windows
+from psysignal.ecg.waves.beats import (
+    BEAT_COLUMNS,
+    following,
+    previous,
+    running_total,
+    runs,
+    windows,
+)
 from psysignal.ecg.waves.conditioning import RATE_HZ
 
 _P, _QRS, _T = 1, 2, 3
@@ -27,26 +36,40 @@ def decode(probabilities: np.ndarray, values: np.ndarray) -> np.ndarray:
 
     A P wave that no QRS complex follows has no row. A boundary beyond the signal is NaN.
     """
-    p_waves, complexes, t_waves = (_waves(probabilities[:, k], k) for k in (_P, _QRS, _T))
-    complexes = _drop_doubles(complexes)
-    if not len(complexes):
-        return no_beats()
-    beats = np.full((len(complexes), len(BEAT_COLUMNS)), np.nan)
-    beats[:, 0] = _r_peaks(values, complexes)
-    beats[:, 3:5] = complexes[:, :2]
-    centres = complexes[:, :2].mean(axis=1)
-    owners = np.searchsorted(centres, p_waves[:, 0])
-    near = np.r_[beats[:, 3], np.inf][owners] - p_waves[:, 0] < _LONGEST_PR_S * RATE_HZ
-    rows, own = _last_of_each(owners[near], p_waves[near])
-    beats[rows, 1], beats[rows, 2] = own[:, 0], np.minimum(own[:, 1], beats[rows, 3])
+    complexes = find_complexes(probabilities[:, _QRS], values)
+    beats = with_p_waves(complexes, probabilities[:, _P])
+    if not len(beats):
+        return beats
+    t_waves = _waves(probabilities[:, _T], _T)
     t_waves = t_waves[np.argsort(t_waves[:, 2])]  # so that the surest one stays
-    owners = np.searchsorted(centres, t_waves[:, 1]) - 1
-    near = (owners >= 0) & (t_waves[:, 0] - beats[owners, 4] < _LONGEST_ST_S * RATE_HZ)
+    owners = np.searchsorted(_centres(complexes), t_waves[:, 1]) - 1
+    near = (owners >= 0) & (t_waves[:, 0] - complexes[owners, 1] < _LONGEST_ST_S * RATE_HZ)
     rows, own = _last_of_each(owners[near], t_waves[near])
-    beats[rows, 5], beats[rows, 6] = np.maximum(own[:, 0], beats[rows, 4]), own[:, 1]
-    bounds = beats[:, 1:]
-    bounds[(bounds < 1) | (bounds > len(values) - 2)] = np.nan
-    return beats / RATE_HZ
+    own[:, 0] = np.maximum(own[:, 0], complexes[rows, 1])
+    beats[rows, 5:7] = _seconds(own[:, :2], len(values))
+    return beats
+
+
+def find_complexes(probability: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Onset, offset and R peak of each, in samples."""
+    complexes = _drop_doubles(_waves(probability, _QRS))
+    if len(complexes):
+        complexes[:, 2] = _r_peaks(values, complexes)
+    return complexes
+
+
+def with_p_waves(complexes: np.ndarray, probability: np.ndarray) -> np.ndarray:
+    """A table of beats that has no T waves yet."""
+    beats = np.full((len(complexes), len(BEAT_COLUMNS)), np.nan)
+    onsets, p_waves = complexes[:, 0], _waves(probability, _P)
+    owners = np.searchsorted(_centres(complexes), p_waves[:, 0])
+    near = np.append(onsets, np.inf)[owners] - p_waves[:, 0] < _LONGEST_PR_S * RATE_HZ
+    rows, own = _last_of_each(owners[near], p_waves[near])
+    beats[rows, 1], beats[rows, 2] = own[:, 0], np.minimum(own[:, 1], onsets[rows])
+    beats[:, 3:5] = complexes[:, :2]
+    beats = _seconds(beats, len(probability))
+    beats[:, 0] = complexes[:, 2] / RATE_HZ
+    return beats
 
 
 def with_whole_t_waves(beats: np.ndarray, probability: np.ndarray) -> np.ndarray:
@@ -55,21 +78,21 @@ def with_whole_t_waves(beats: np.ndarray, probability: np.ndarray) -> np.ndarray
     So both humps of a notched wave count, and a faint wave is found; its quality will be low.
     """
     beats = beats.copy()
-    starts = np.nan_to_num(beats[:, 4] * RATE_HZ, nan=len(probability)).round().astype(int)
-    stops = np.r_[np.fmin(beats[1:, 3], beats[1:, 0]) * RATE_HZ, len(probability)]
+    starts = np.fmin(beats[:, 4] * RATE_HZ, len(probability)).round().astype(int)
+    stops = following(np.fmin(beats[:, 3], beats[:, 0]) * RATE_HZ, len(probability))
     offsets, rows = np.arange(T_SEARCH_SAMPLES), np.arange(len(beats))
     own = windows(probability, starts, T_SEARCH_SAMPLES) * (offsets < (stops - starts)[:, None])
     highest = own.max(axis=1, keepdims=True, initial=1e-6)
     own /= highest
-    gain = np.cumsum(own - 0.5, axis=1)
+    gain = np.cumsum(excess := own - 0.5, axis=1)
     last = (gain - np.minimum.accumulate(np.minimum(gain, 0), axis=1)).argmax(axis=1)
-    first = np.where(offsets <= last[:, None], gain - (own - 0.5), np.inf).argmin(axis=1)
+    first = np.where(offsets <= last[:, None], gain - excess, np.inf).argmin(axis=1)
     # As in `_waves`, the area under an edge places it between samples.
-    total = np.column_stack([np.zeros(len(own)), np.cumsum(own, axis=1)])
+    total = running_total(own)
     reach = np.minimum(_EDGE_SAMPLES, (last + 1 - first) // 2)
 
     def area(centre: np.ndarray) -> np.ndarray:
-        low, high = (np.clip(centre + side * reach, 0, T_SEARCH_SAMPLES) for side in (-1, 1))
+        low, high = np.maximum(centre - reach, 0), np.minimum(centre + reach, T_SEARCH_SAMPLES)
         return np.asarray(total[rows, high] - total[rows, low])
 
     bounds = np.column_stack([first + reach - area(first), last + 1 - reach + area(last + 1)])
@@ -90,8 +113,8 @@ def drop_flat_p_waves(beats: np.ndarray, values: np.ndarray) -> np.ndarray:
     beats = beats.copy()
     if not len(rows := np.flatnonzero(np.isfinite(beats[:, 1:5]).all(axis=1))):
         return beats
-    peak, p_on, p_off, qrs_on, qrs_off = np.nan_to_num(beats[:, :5] * RATE_HZ).round().astype(int).T
-    before = np.diff(peak, prepend=2 * peak[0] - peak[min(1, len(peak) - 1)])
+    peak, p_on, p_off, qrs_on, qrs_off = np.fmax(beats[:, :5] * RATE_HZ, 0).round().astype(int).T
+    before = peak - previous(peak, 2 * peak[0] - peak[min(1, len(peak) - 1)])
     near = rows[:, None] + np.arange(-_NEARBY_BEATS, _NEARBY_BEATS + 1)
     counted = (near >= 0) & (near < len(beats))
     near = near.clip(0, len(beats) - 1)
@@ -117,9 +140,9 @@ def _waves(probability: np.ndarray, kind: int) -> np.ndarray:
     found = runs(probability > 0.5)
     if not len(found):
         return np.empty((0, 3))
-    apart = found[1:, 0] - found[:-1, 1] > _BRIDGE_S[kind] * RATE_HZ
-    starts, stops = found[np.r_[True, apart], 0], found[np.r_[apart, True], 1]
-    total = np.r_[0, np.cumsum(probability, dtype=np.float64)]
+    begins = found[:, 0] - previous(found[:, 1], -np.inf) > _BRIDGE_S[kind] * RATE_HZ
+    starts, stops = found[begins, 0], found[following(begins, True), 1]
+    total = running_total(probability)
     mass = total[stops] - total[starts]
     # The area under an edge gives the expected place of the boundary, finer than one sample.
     reach = np.minimum(_EDGE_SAMPLES, (stops - starts) // 2)
@@ -136,9 +159,17 @@ def _last_of_each(owners: np.ndarray, waves: np.ndarray) -> tuple[np.ndarray, np
     return rows, waves[::-1][from_end]
 
 
+def _centres(waves: np.ndarray) -> np.ndarray:
+    return np.asarray((waves[:, 0] + waves[:, 1]) / 2)
+
+
+def _seconds(bounds: np.ndarray, samples: int) -> np.ndarray:
+    return np.where((bounds < 1) | (bounds > samples - 2), np.nan, bounds / RATE_HZ)
+
+
 def _drop_doubles(complexes: np.ndarray) -> np.ndarray:
     """No heart beats twice within the refractory period: keep the surer of two such."""
-    centres, mass = complexes[:, :2].mean(axis=1).tolist(), complexes[:, 2].tolist()
+    centres, mass = _centres(complexes).tolist(), complexes[:, 2].tolist()
     kept: list[int] = []
     for row, centre in enumerate(centres):
         if not kept or centre - centres[kept[-1]] >= _REFRACTORY_S * RATE_HZ:
@@ -159,9 +190,9 @@ def _r_peaks(values: np.ndarray, complexes: np.ndarray) -> np.ndarray:
     places = starts[:, None] + np.minimum(np.arange(last.max() + 1), last)
     pieces = values.take(places, mode="clip") - values[starts, None]
     ups, downs = pieces.max(axis=1), -pieces.min(axis=1)
-    upright = downs < 3 * ups if np.median(ups) >= np.median(downs) else ups > 3 * downs
+    upright = downs < 3 * ups if median(ups) >= median(downs) else ups > 3 * downs
     peaks = starts + np.where(upright, pieces.argmax(axis=1), pieces.argmin(axis=1))
-    before, at, after = (values[np.clip(peaks + step, 0, len(values) - 1)] for step in (-1, 0, 1))
+    before, at, after = windows(values, peaks - 1, 3).T
     curvature = before - 2 * at + after
     shift = (before - after) / (2 * np.where(curvature == 0, np.inf, curvature))
     return np.asarray(np.clip(peaks + shift.clip(-0.5, 0.5), starts, complexes[:, 1]))

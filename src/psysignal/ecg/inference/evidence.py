@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from psysignal.ecg.waves.beats import windows
+from psysignal.ecg.waves.beats import following, previous, running_total, windows
 from psysignal.ecg.waves.conditioning import RATE_HZ
 
 NOISINESS = 0  # the column that holds the network's own reading of the noise
+_P, _QRS, _T = 1, 2, 3
 _NEIGHBOURS = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
 _BEFORE, _AFTER = round(0.3 * RATE_HZ), round(0.9 * RATE_HZ)
 
@@ -21,46 +22,49 @@ def gather_evidence(beats: np.ndarray, outputs: np.ndarray, values: np.ndarray) 
     usual = peak[:, None] + np.array([-0.2, -0.1, -0.04, 0.05, 0.15, 0.35]) * RATE_HZ
     absent = np.isnan(beats[:, 1:])
     p_on, p_off, qrs_on, qrs_off, t_on, t_off = np.where(absent, usual, beats[:, 1:] * RATE_HZ).T
-    following = np.minimum(np.r_[qrs_on[1:], len(values)], peak + 1.1 * RATE_HZ)
-    previous = np.maximum(np.r_[0, qrs_off[:-1]], peak - 0.6 * RATE_HZ)
+    start = np.maximum(previous(qrs_off, 0), peak - 0.6 * RATE_HZ)
+    stop = np.minimum(following(qrs_on, len(values)), peak + 1.1 * RATE_HZ)
     p_mid, qrs_mid, t_mid = (p_on + p_off) / 2, (qrs_on + qrs_off) / 2, (t_on + t_off) / 2
 
-    def sums(series: np.ndarray, *spans: tuple[np.ndarray, np.ndarray]) -> list[np.ndarray]:
-        total = np.r_[0, np.cumsum(series, dtype=np.float64)]
-        ends = np.clip(np.round(spans).astype(int), 0, len(series))
-        return list(np.maximum(total[ends[:, 1]] - total[ends[:, 0]], 0))
-
-    spans = {
-        1: [(previous, p_mid), (p_mid, qrs_on)],
-        2: [(qrs_on - 25, qrs_mid), (qrs_mid, qrs_off + 25), (qrs_off + 25, following - 25)],
-        3: [(qrs_off, t_mid), (t_mid, t_off), (t_off, t_off + 15), (t_off + 15, following)],
-    }
-    unsettled = outputs * (1 - outputs)
-    doubts = [one for wave, own in spans.items() for one in sums(unsettled[:, wave], *own)]
-    middles = np.clip(np.round([p_mid, qrs_mid, t_mid]).astype(int), 0, len(values) - 1)
-    unsure = [1 - outputs[middle, wave] for wave, middle in enumerate(middles, 1)]
-    noisy = [(qrs_on - 40, t_off + 25), (qrs_on - 25, qrs_off + 25), (t_off - 40, t_off + 25)]
-    sizes = np.diff(np.clip(np.round(noisy), 0, len(values)), axis=1)[:, 0]
-    noise = [
-        one / np.maximum(n, 1) for one, n in zip(sums(outputs[:, 0], *noisy), sizes, strict=True)
+    spans = [
+        *[(_P, start, p_mid), (_P, p_mid, qrs_on)],
+        *[(_QRS, qrs_on - 25, qrs_mid), (_QRS, qrs_mid, qrs_off + 25)],
+        *[(_QRS, qrs_off + 25, stop - 25), (_T, qrs_off, t_mid), (_T, t_mid, t_off)],
+        *[(_T, t_off, t_off + 15), (_T, t_off + 15, stop)],
     ]
+    doubts, _ = _sums(outputs * (1 - outputs), spans)
+    middles = np.round([p_mid, qrs_mid, t_mid]).astype(int).clip(0, len(values) - 1)
+    unsure = 1 - outputs[middles, [[_P], [_QRS], [_T]]]
+    noisy = [(qrs_on - 40, t_off + 25), (qrs_on - 25, qrs_off + 25), (t_off - 40, t_off + 25)]
+    totals, sizes = _sums(outputs[:, :1], [(0, *span) for span in noisy])
+    noise = totals / np.maximum(sizes, 1)
 
     # Beyond an end, the beats on the other side stand in.
     rows = np.arange(len(beats))[:, None]
-    near = np.where(np.isin(rows + _NEIGHBOURS, rows), rows + _NEIGHBOURS, rows - _NEIGHBOURS)
+    near = rows + _NEIGHBOURS
+    near = np.where((near >= 0) & (near < len(beats)), near, rows - _NEIGHBOURS)
     near = near.clip(0, len(beats) - 1)
     unlike = []
     for length in (qrs_on - p_on, qrs_off - qrs_on, t_off - qrs_on):
         apart = np.sort(np.abs(length[near] - length[:, None]), axis=1)
         unlike += [apart[:, 1], apart[:, 4]]
-    context = [
-        np.median(one[near], axis=1) for one in (np.sum(doubts[-3:], axis=0), unsure[1], unlike[-1])
-    ]
+    shared = np.array([noise[0], doubts[-3:].sum(axis=0), unsure[1], unlike[-1]])
+    noise_nearby, *context = np.median(shared[:, near], axis=2)
     shapes = _shapes(
         values, peak, near, (qrs_on, qrs_off), (qrs_off, t_off + 15), (p_on - 5, p_off)
     )
-    logarithms = np.log(np.column_stack([*doubts, *unsure, *unlike, *context, *shapes]) + 0.01)
-    return np.column_stack([*noise, np.median(noise[0][near], axis=1), absent[:, ::2], logarithms])
+    logarithms = np.log(np.array([*doubts, *unsure, *unlike, *context, *shapes]) + 0.01)
+    return np.column_stack([noise.T, noise_nearby, absent[:, ::2], logarithms.T])
+
+
+def _sums(
+    series: np.ndarray, spans: list[tuple[int, np.ndarray, np.ndarray]]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Spans x beats of sums, and of the samples in them. A span is a column, starts and stops."""
+    columns, *bounds = zip(*spans, strict=True)
+    starts, stops = np.round(bounds).astype(int).clip(0, len(series))
+    total, rows = running_total(series.T), np.array(columns)[:, None]
+    return np.maximum(total[rows, stops] - total[rows, starts], 0), stops - starts
 
 
 def _shapes(
@@ -73,13 +77,13 @@ def _shapes(
     places = starts[:, None] + np.arange(0, _BEFORE + _AFTER, 3)
     # The beat itself comes first, then its differences from the others.
     compared = np.concatenate([cycles[:, None], cycles[near] - cycles[:, None]], axis=1)
-    squared, columns, height = compared**2, [], None
+    squared, spread, columns, height = compared**2, cycles.var() + 1e-30, [], None
     for start, stop in spans:
         inside = (places >= start[:, None]) & (places <= stop[:, None])
         weights = (inside / np.maximum(inside.sum(axis=1, keepdims=True), 1))[..., None]
         weights = weights.astype(np.float32)
         variance = (squared @ weights - (compared @ weights) ** 2)[..., 0]
-        sizes = np.sqrt(np.maximum(variance, 0) / (cycles.var() + 1e-30)) + 1e-4
+        sizes = np.sqrt(np.maximum(variance, 0) / spread) + 1e-4
         height = sizes[:, 0] if height is None else height
         apart = np.sort(sizes[:, 1:], axis=1) / sizes[:, :1]
         columns += [sizes[:, 0] / height, apart[:, 1], apart[:, 4]]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from psysignal.ecg.inference.evidence import NOISINESS
+from psysignal.ecg.waves.beats import following, previous
 from psysignal.ecg.waves.conditioning import RATE_HZ
 from psysignal.ecg.waves.lost_signal import touches
 from psysignal.ecg.waves.measured import LOST, NO_BEAT, NOISE, UNCLEAR, Measured
@@ -47,10 +48,10 @@ def with_quality(
     why[cut], trusted[cut, 2], sure[cut, 3] = LOST, False, 0
     # A long interval with noise in it may hold a beat that was not found.
     peaks = beats[:, 0] * RATE_HZ
-    steps = np.diff(peaks, prepend=peaks[0])
+    steps = peaks - previous(peaks, peaks[0])
     lengths = steps / median_filter(steps, 11, mode="mirror").clip(1)
     hidden = (lengths > 1.6) & touches(noisiness > _HIDING, peaks - steps, peaks)
-    follows = plain.follows & real & np.r_[False, real[:-1]] & ~hidden
+    follows = plain.follows & real & previous(real, False) & ~hidden
     follows = _without_edges(follows, evidence[:, NOISINESS] > _BLAMED, np.abs(lengths - 1) > _ODD)
     return Measured(beats, sure[:, 3], trusted, np.where(trusted[:, 2], 0, why), follows)
 
@@ -59,11 +60,11 @@ def _without_edges(follows: np.ndarray, is_noisy: np.ndarray, is_odd: np.ndarray
     """A beat at the edge of a gap may be the noise itself: if it is noisy, or ends an odd interval
     beside noise."""
     for _ in range(_EDGE_BEATS):
-        at_gap = np.r_[False, ~follows[1:]] | np.r_[~follows[1:], False]
-        doubtful = at_gap & is_noisy
-        follows = follows & ~doubtful & ~np.r_[False, doubtful[:-1]]
-    noisy_gap = ~follows & (is_noisy | np.r_[False, is_noisy[:-1]])
-    beside = np.r_[False, noisy_gap[:-1]] | np.r_[noisy_gap[1:], False]
+        gap_after = following(~follows, False)
+        doubtful = (previous(gap_after, False) | gap_after) & is_noisy
+        follows = follows & ~doubtful & ~previous(doubtful, False)
+    noisy_gap = ~follows & (is_noisy | previous(is_noisy, False))
+    beside = previous(noisy_gap, False) | following(noisy_gap, False)
     return np.asarray(follows & ~(beside & is_odd))
 
 

@@ -11,7 +11,13 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from psysignal.ecg.inference.consensus import reconciled, with_other_leads
-from psysignal.ecg.inference.decoding import decode, drop_flat_p_waves, with_whole_t_waves
+from psysignal.ecg.inference.decoding import (
+    decode,
+    drop_flat_p_waves,
+    find_complexes,
+    with_p_waves,
+    with_whole_t_waves,
+)
 from psysignal.ecg.inference.evidence import gather_evidence
 from psysignal.ecg.inference.quality import QualityModel, with_quality
 from psysignal.ecg.inference.unet_forward import Layer, fold_layers, forward
@@ -45,14 +51,13 @@ class TrainedUNet:
             return [replace(one, beats=one.beats + first / sampling_rate_hz) for one in found]
 
         starts = range(0, len(leads), size)
-        if len(starts) > 1:
-            from threadpoolctl import threadpool_limits
+        if len(starts) == 1:
+            return self._piece(leads, sampling_rate_hz)
+        from threadpoolctl import threadpool_limits
 
-            threads = self.threads or min(os.cpu_count() or 1, _MOST_THREADS)
-            with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-                pieces = list(pool.map(piece, starts))
-        else:
-            pieces = [piece(start) for start in starts]
+        threads = self.threads or min(os.cpu_count() or 1, _MOST_THREADS)
+        with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+            pieces = list(pool.map(piece, starts))
         step_s = size / sampling_rate_hz
         return [
             Measured.stitched([one[n] for one in pieces], step_s) for n in range(leads.shape[1])
@@ -64,6 +69,8 @@ class TrainedUNet:
         values = _conditioned(filled, rate)
         older = len(self.weights) > 2 * len(self._layers)  # by its batch normalisation
         outputs = [None if one is None or older else self.logits(one) for one in values]
+        # The rate after resampling is 250 Hz only nearly.
+        scale = RATE_HZ / (rate * float(rate_ratio(rate, RATE_HZ)))
         found = []
         for lead, gaps, own, alone, joint in zip(
             filled, lost, values, outputs, with_other_leads(outputs), strict=True
@@ -75,8 +82,6 @@ class TrainedUNet:
                 beats = Measured.unrated(self._find_by_softmax(own))
             else:
                 beats = with_quality(self.quality_model, *find_beats(expit(alone), own, joint))
-            # The rate after resampling is 250 Hz only nearly.
-            scale = RATE_HZ / (rate * float(rate_ratio(rate, RATE_HZ)))
             found.append(outside(replace(beats, beats=beats.beats * scale), lead, gaps, rate))
         return found
 
@@ -104,9 +109,13 @@ def find_beats(
 
     The evidence is the lead's own, so a wave that only the others see is not trusted in it.
     """
-    if not len(beats := decode(outputs, values)):
-        return beats, np.empty((0, 0)), outputs[:, 0]
-    beats = drop_flat_p_waves(with_whole_t_waves(beats, outputs[:, 3]), values)
+    if not len(complexes := find_complexes(outputs[:, 2], values)):
+        return no_beats(), np.empty((0, 0)), outputs[:, 0]
+
+    def beats_by(probabilities: np.ndarray) -> np.ndarray:
+        return with_whole_t_waves(with_p_waves(complexes, probabilities[:, 1]), probabilities[:, 3])
+
+    beats = drop_flat_p_waves(beats_by(outputs), values)
     if joint is not None:
-        beats = reconciled(beats, with_whole_t_waves(decode(joint, values), joint[:, 3]))
+        beats = reconciled(beats, beats_by(joint))
     return beats, gather_evidence(beats, outputs, values), outputs[:, 0]

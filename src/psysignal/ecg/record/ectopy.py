@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from psysignal.ecg.waves.beats import windows
+from psysignal.ecg.waves.beats import following, previous
 from psysignal.ecg.waves.measured import LONGEST_RR_S, Measured
 from psysignal.signals.recordings import Sampled
 
@@ -27,14 +27,13 @@ def ectopic_beats(
     rr_s = np.where(rhythm.follows, rhythm.rr_s, np.nanmedian(np.r_[rhythm.rr_s, LONGEST_RR_S]))
     usual = percentile_filter(rr_s, 50, 9, mode="mirror")
     # An early beat ends a short interval between two longer ones; breathing changes them gradually.
-    following = np.r_[rr_s[1:], np.inf]
-    early = (rr_s < _PREMATURE * np.r_[usual[0], rr_s[:-1]]) & (rr_s < _PREMATURE * following)
-    early &= rr_s < np.maximum(_PREMATURE * usual, 0.75 * following * np.isfinite(following))
+    after = following(rr_s, np.inf)
+    early = (rr_s < _PREMATURE * previous(rr_s, usual[0])) & (rr_s < _PREMATURE * after)
+    early &= rr_s < np.maximum(_PREMATURE * usual, 0.75 * after * np.isfinite(after))
     clear = [n for n, lead in enumerate(leads) if 2 * lead.trusted[:, 1].sum() >= len(peaks)]
-    likeness = [_likeness(ecg.values[:, n], ecg.sampling_rate_hz, peaks, ~early) for n in clear]
     odd = np.zeros(len(peaks), bool)
     if clear:
-        alike = np.median(likeness, axis=0)
+        alike = np.median(_likeness(ecg, clear, peaks, ~early), axis=0)
         wider_s = np.nanmedian([_widening(leads[n], peaks, ~early) for n in clear], axis=0)
         # Noise changes a shape too, but seldom makes it early or wide.
         odd = (alike < 0.8) & (rhythm.trusted[:, 1] | early) | (alike < 0.93) & (wider_s > 0.025)
@@ -53,18 +52,21 @@ def _widening(lead: Measured, peaks: np.ndarray, timely: np.ndarray) -> np.ndarr
     return np.asarray(widths - np.nanquantile(widths[timely], 0.35))
 
 
-def _likeness(lead: np.ndarray, rate: float, peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:
-    """Each complex's correlation with the median of the timely ones near it, at its best shift."""
+def _likeness(ecg: Sampled, leads: list[int], peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:
+    """Leads x beats: each complex's correlation with the median of the timely ones near it, at its
+    best shift."""
+    rate = ecg.sampling_rate_hz
     step = max(1, round(rate / 125))
     half, shifts = round(0.1 * rate / step), round(0.05 * rate / step)
+    around = np.arange(-half - shifts, half + shifts) * step
     found = []
     for rows in np.array_split(np.arange(len(peaks)), 1 + len(peaks) // _USUAL_BEATS):
-        starts = (peaks[rows] * rate).round().astype(int) - (half + shifts) * step
-        wide = np.nan_to_num(windows(lead, starts, 2 * (half + shifts) * step)[:, ::step])
-        shifted = np.lib.stride_tricks.sliding_window_view(wide, 2 * half, axis=1)
-        shifted = shifted - shifted.mean(axis=2, keepdims=True)
-        own = shifted[timely[rows] | ~timely[rows].any(), shifts]
-        usual = np.median(own, axis=0)
-        sizes = np.linalg.norm(shifted, axis=2) * np.linalg.norm(usual) + 1e-30
-        found.append((shifted @ usual / sizes).max(axis=1))
-    return np.concatenate(found)
+        places = (peaks[rows, None] * rate).round().astype(int) + around
+        pieces = ecg.values[places.clip(0, len(ecg.values) - 1)]
+        wide = np.nan_to_num(np.moveaxis(pieces, -1, 0)[leads])
+        shifted = np.lib.stride_tricks.sliding_window_view(wide, 2 * half, axis=2)
+        shifted = shifted - shifted.mean(axis=3, keepdims=True)
+        usual = np.median(shifted[:, timely[rows] | ~timely[rows].any(), shifts], axis=1)
+        sizes = np.linalg.norm(shifted, axis=3) * np.linalg.norm(usual, axis=1)[:, None, None]
+        found.append((np.einsum("lbst,lt->lbs", shifted, usual) / (sizes + 1e-30)).max(axis=2))
+    return np.concatenate(found, axis=1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from psysignal.ecg.waves.beats import running_total
 from psysignal.ecg.waves.conditioning import RATE_HZ, condition
 from psysignal.signals.recordings import Sampled
 
@@ -46,8 +47,10 @@ def median_beat(ecg: Sampled, peaks: np.ndarray, used: np.ndarray, qt_ms: np.nda
 
 
 def _filled(lead: np.ndarray) -> np.ndarray:
-    if (known := np.isfinite(lead)).all() or not known.any():
-        return np.nan_to_num(lead)
+    if (known := np.isfinite(lead)).all():
+        return lead
+    if not known.any():
+        return np.zeros_like(lead)
     return np.interp(np.arange(len(lead)), np.flatnonzero(known), lead[known])
 
 
@@ -55,7 +58,7 @@ def _typical_start_s(duration_s: float, peaks: np.ndarray, qt_ms: np.ndarray) ->
     """Where most beats have about the record's QT."""
     if duration_s <= STRETCH_S or not np.isfinite(qt_ms).any():
         return 0.0
-    total = np.r_[0, np.cumsum(np.abs(qt_ms - np.nanmedian(qt_ms)) < 15)]
+    total = running_total(np.abs(qt_ms - np.nanmedian(qt_ms)) < 15)
     starts = np.linspace(0, duration_s - STRETCH_S, min(_MOST_TRIED, int(duration_s)))
     counts = np.diff(total[np.searchsorted(peaks, [starts, starts + STRETCH_S])], axis=0)
     return float(starts[counts.argmax()])

@@ -44,7 +44,7 @@ def intervals_ms(beats: np.ndarray, correction: str = "fridericia") -> dict[str,
     It is NaN for the first beat and after a pause over 3 s, which is more often lost signal.
     """
     r_peak, p_on, _, qrs_on, qrs_off, _, t_off = beats.T
-    rr_s = np.diff(r_peak, prepend=np.nan)
+    rr_s = r_peak - previous(r_peak, np.nan)
     rr_s[(rr_s > 3) | (rr_s <= 0)] = np.nan
     qt_ms = (t_off - qrs_on) * 1000
     return {
@@ -58,7 +58,24 @@ def intervals_ms(beats: np.ndarray, correction: str = "fridericia") -> dict[str,
 def runs(mask: np.ndarray) -> np.ndarray:
     """Start and stop of each stretch of true values, a row each."""
     padded = np.concatenate([[False], mask, [False]])
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
+
+
+def running_total(values: np.ndarray) -> np.ndarray:
+    """Along the last axis and from 0, so that a span's sum is `total[stop] - total[start]`."""
+    total = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    total[..., 1:] = values
+    return np.cumsum(total, axis=-1, out=total)
+
+
+def previous(values: np.ndarray, first: float) -> np.ndarray:
+    """For each beat, the value of the one before it."""
+    return np.concatenate([[first], values])[:-1]
+
+
+def following(values: np.ndarray, last: float) -> np.ndarray:
+    """For each beat, the value of the one after it."""
+    return np.concatenate([values, [last]])[1:]
 
 
 def windows(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:

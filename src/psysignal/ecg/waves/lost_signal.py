@@ -34,12 +34,13 @@ def bridged(lead: np.ndarray, lost: np.ndarray, rate: float) -> np.ndarray | Non
 
 def clipped_samples(lead: np.ndarray, rate: float) -> np.ndarray:
     """Stretches at the amplifier's limit. The clipped tip of an R wave is too short to count."""
-    clipped, usual = np.zeros(len(lead), bool), np.median(lead[:: 1 + len(lead) // 2000])
-    rails = lead.min(), lead.max()
+    clipped, rails = np.zeros(len(lead), bool), (lead.min(), lead.max())
     for rail in rails:
+        if np.count_nonzero(at_rail := lead == rail) < _CLIPPED_S * rate:
+            continue
         # A drawn ECG without noise may rest at its lowest value.
-        if abs(rail - usual) > 0.1 * (rails[1] - rails[0]):
-            found = runs(lead == rail)
+        if abs(rail - np.median(lead[:: 1 + len(lead) // 2000])) > 0.1 * (rails[1] - rails[0]):
+            found = runs(at_rail)
             for start, stop in found[found[:, 1] - found[:, 0] >= _CLIPPED_S * rate]:
                 clipped[start:stop] = True
     return clipped

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from psysignal.ecg.waves.beats import BEAT_COLUMNS, intervals_ms, no_beats
+from psysignal.ecg.waves.beats import BEAT_COLUMNS, intervals_ms, no_beats, previous
 
 LONGEST_RR_S = 3.0
 _SAME_BEAT_S = 0.15
@@ -42,7 +42,7 @@ class Measured:
     @classmethod
     def unrated(cls, beats: np.ndarray) -> Measured:
         count = len(beats)
-        follows = np.diff(beats[:, 0], prepend=-np.inf) <= LONGEST_RR_S
+        follows = beats[:, 0] - previous(beats[:, 0], -np.inf) <= LONGEST_RR_S
         trusted = np.ones((count, len(INTERVALS)), bool)
         return cls(beats, np.full(count, np.nan), trusted, np.zeros(count, int), follows)
 
@@ -86,9 +86,8 @@ class Measured:
 
     def at(self, peaks: np.ndarray) -> Measured:
         """The same beats as another lead's. One that this lead lacks is empty, and not trusted."""
-        empty = Measured.unrated(np.full((len(peaks), len(BEAT_COLUMNS)), np.nan))
         if not len(self):
-            return empty
+            return Measured.unrated(np.full((len(peaks), len(BEAT_COLUMNS)), np.nan))
         rows, same = self.nearest(peaks)
         return replace(self[rows], beats=np.where(same[:, None], self.beats[rows], np.nan))
 
