@@ -217,11 +217,6 @@ class Jobs:
             profilers[one.signal] = SIGNALS[one.signal].profiler
             if SIGNALS[one.signal].reader:
                 recordings[one.signal] = self.study.path(dataset, "_recordings", one.cleaning_key)
-        if chosen.members:
-            card["members"] = {
-                name: one.spec.to_json() | about | {"signal": name}
-                for name, one in chosen.members.items()
-            }
         settings = {"card": card, "profilers": profilers}
         job = self._training("refit", dataset, experiment, settings, "score")
         code = (*(job.code or ()), *profilers.values())

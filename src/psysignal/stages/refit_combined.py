@@ -17,12 +17,12 @@ def run(
 ) -> None:
     job = CombinedJob(**arguments)
     stack = job.model_of(None).fit(job.everyone(), job.stored_split.design.targets)
-    members = {}
+    whole, members = ModelCard.from_json(card), {}
     sketches: list[Any] = []
     for name, data in job.member_data.items():
-        known = ModelCard.from_json(card["members"][name])
+        known = replace(whole, signal=name, experiment=whole.experiment.combines[name])
         known = with_training_data(known, data, profilers[name], recordings.get(name))
         sketches.append(known.training_sketches)  # arrays are kept for the whole model only
         members[name] = replace(known, training_sketches=None).to_json()
-    whole = replace(ModelCard.from_json(card), members=members, training_digests=[])
+    whole = replace(whole, members=members, training_digests=[])
     save(job, stack, replace(whole, training_sketches=np.unique(np.concatenate(sketches))))
