@@ -7,6 +7,7 @@ from psysignal.ecg.simulate import simulate_ecg, write_wfdb
 from psysignal.eeg.simulate import write_edf
 from psysignal.errors import InputError
 from psysignal.readers.ecg import read_ecg
+from psysignal.readers.formats import wfdb_record
 from psysignal.readers.kinds import identify
 from psysignal.readers.marked_ecg import parse_marks, read_marked_ecg
 from psysignal.readers.tables import sampled_table
@@ -97,6 +98,26 @@ def test_lost_samples_keep_the_others_in_their_place(read):
     rows = table("{v}", "ii").splitlines()
     values = read("\n".join([*rows[:401], "NaN", *rows[402:]]), 250).values[:, 0]
     assert np.allclose(values[401:], LEAD[401:])
+
+
+def test_a_wfdb_strip_reads_as_a_long_record_does(tmp_path, monkeypatch):
+    write_wfdb(tmp_path / "100", {"RESP": LEAD, "MLII": 2 * LEAD, "V5": -LEAD}, 250)
+    whole = read_ecg(tmp_path / "100", leads=["V5", "MLII"])
+    monkeypatch.setattr(wfdb_record, "_STRIP_SAMPLES", 0)
+    in_blocks = read_ecg(tmp_path / "100", leads=["V5", "MLII"])
+    assert (whole.channels, whole.microvolts) == (in_blocks.channels, in_blocks.microvolts)
+    np.testing.assert_array_equal(whole.values, in_blocks.values, strict=True)
+
+
+def test_a_cut_off_wfdb_signal_matters_only_if_it_is_chosen(tmp_path):
+    write_wfdb(tmp_path / "100", {"MLII": LEAD}, 250)
+    signal = (tmp_path / "100.hea").read_text().splitlines()[1]
+    other = signal.replace("100.dat", "cut.dat").replace("MLII", "V5")
+    (tmp_path / "100.hea").write_text(f"100 2 250 {len(LEAD)}\n{signal}\n{other}\n")
+    (tmp_path / "cut.dat").write_bytes(bytes(100))
+    assert np.allclose(read_ecg(tmp_path / "100", leads=["MLII"]).values[:, 0], LEAD, atol=1e-3)
+    with pytest.raises(InputError, match="cut off"):
+        read_ecg(tmp_path / "100")
 
 
 def test_wfdb_and_edf_give_only_their_leads(tmp_path):
