@@ -155,8 +155,8 @@ def _waves(probability: np.ndarray, kind: int) -> np.ndarray:
 
 
 def _last_of_each(owners: np.ndarray, waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    rows, from_end = np.unique(owners[::-1], return_index=True)
-    return rows, waves[::-1][from_end]
+    last = {owner: row for row, owner in enumerate(owners.tolist())}
+    return np.array(list(last), int), waves[list(last.values())]
 
 
 def _centres(waves: np.ndarray) -> np.ndarray:

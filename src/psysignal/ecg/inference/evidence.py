@@ -10,6 +10,7 @@ from psysignal.ecg.waves.conditioning import RATE_HZ
 NOISINESS = 0  # the column that holds the network's own reading of the noise
 _P, _QRS, _T = 1, 2, 3
 _NEIGHBOURS = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
+_MIDDLE_TWO = slice(3, 5)
 _BEFORE, _AFTER = round(0.3 * RATE_HZ), round(0.9 * RATE_HZ)
 
 
@@ -49,7 +50,7 @@ def gather_evidence(beats: np.ndarray, outputs: np.ndarray, values: np.ndarray) 
         apart = np.sort(np.abs(length[near] - length[:, None]), axis=1)
         unlike += [apart[:, 1], apart[:, 4]]
     shared = np.array([noise[0], doubts[-3:].sum(axis=0), unsure[1], unlike[-1]])
-    noise_nearby, *context = np.median(shared[:, near], axis=2)
+    noise_nearby, *context = np.sort(shared[:, near])[..., _MIDDLE_TWO].mean(axis=2)
     shapes = _shapes(
         values, peak, near, (qrs_on, qrs_off), (qrs_off, t_off + 15), (p_on - 5, p_off)
     )

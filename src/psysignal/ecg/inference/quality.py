@@ -12,6 +12,7 @@ from psysignal.ecg.waves.beats import following, previous
 from psysignal.ecg.waves.conditioning import RATE_HZ
 from psysignal.ecg.waves.lost_signal import touches
 from psysignal.ecg.waves.measured import LOST, NO_BEAT, NOISE, UNCLEAR, Measured
+from psysignal.ecg.waves.medians import running_median
 
 # What is rated: that the beat is one, and each interval within this many ms of the marked one.
 TOLERANCES_MS = {"pr_ms": 40, "qrs_ms": 40, "qt_ms": 50}
@@ -32,8 +33,6 @@ def confidences(quality_model: QualityModel, evidence: np.ndarray) -> np.ndarray
 def with_quality(
     quality_model: QualityModel, beats: np.ndarray, evidence: np.ndarray, noisiness: np.ndarray
 ) -> Measured:
-    from scipy.ndimage import median_filter
-
     plain = Measured.unrated(beats)
     if not len(beats) or not quality_model:
         return plain
@@ -49,7 +48,7 @@ def with_quality(
     # A long interval with noise in it may hold a beat that was not found.
     peaks = beats[:, 0] * RATE_HZ
     steps = peaks - previous(peaks, peaks[0])
-    lengths = steps / median_filter(steps, 11, mode="mirror").clip(1)
+    lengths = steps / running_median(steps, 11).clip(1)
     hidden = (lengths > 1.6) & touches(noisiness > _HIDING, peaks - steps, peaks)
     follows = plain.follows & real & previous(real, False) & ~hidden
     follows = _without_edges(follows, evidence[:, NOISINESS] > _BLAMED, np.abs(lengths - 1) > _ODD)

@@ -33,7 +33,7 @@ def fold_layers(weights: Sequence[np.ndarray]) -> list[Layer]:
 
 def forward(layers: Sequence[Layer], values: np.ndarray) -> np.ndarray:
     """Samples x 4 logits, as `build_unet` gives them for the lead padded to a whole stride."""
-    x = np.pad(values, (0, -len(values) % STRIDE), mode="edge").astype(np.float32)[:, None]
+    x = np.append(values, values[-1].repeat(-len(values) % STRIDE)).astype(np.float32)[:, None]
     following, skips = iter(layers), []
     for _ in WIDTHS:
         x = _relu(_convolve(x, next(following), stride=2))

@@ -8,6 +8,7 @@ import numpy as np
 
 from psysignal.ecg.waves.beats import following, previous
 from psysignal.ecg.waves.measured import LONGEST_RR_S, Measured
+from psysignal.ecg.waves.medians import known_median, running_median
 from psysignal.signals.recordings import Sampled
 
 _PREMATURE = 0.85
@@ -19,13 +20,11 @@ def ectopic_beats(
     ecg: Sampled, leads: Sequence[Measured], rhythm: Measured
 ) -> tuple[np.ndarray, bool]:
     """Beats of another shape, or early ones. In an irregular rhythm no beat counts as early."""
-    from scipy.ndimage import percentile_filter
-
     peaks = rhythm.beats[:, 0]
     if len(peaks) < 4:
         return np.zeros(len(peaks), bool), False
     rr_s = np.where(rhythm.follows, rhythm.rr_s, np.nanmedian(np.r_[rhythm.rr_s, LONGEST_RR_S]))
-    usual = percentile_filter(rr_s, 50, 9, mode="mirror")
+    usual = running_median(rr_s, 9)
     # An early beat ends a short interval between two longer ones; breathing changes them gradually.
     after = following(rr_s, np.inf)
     early = (rr_s < _PREMATURE * previous(rr_s, usual[0])) & (rr_s < _PREMATURE * after)
@@ -34,7 +33,7 @@ def ectopic_beats(
     odd = np.zeros(len(peaks), bool)
     if clear:
         alike = np.median(_likeness(ecg, clear, peaks, ~early), axis=0)
-        wider_s = np.nanmedian([_widening(leads[n], peaks, ~early) for n in clear], axis=0)
+        wider_s = known_median(np.array([_widening(leads[n], peaks, ~early) for n in clear]))
         # Noise changes a shape too, but seldom makes it early or wide.
         odd = (alike < 0.8) & (rhythm.trusted[:, 1] | early) | (alike < 0.93) & (wider_s > 0.025)
     has_p = np.median([np.isfinite(leads[n].beats[:, 1]).mean() for n in clear] or [1]) > 0.4

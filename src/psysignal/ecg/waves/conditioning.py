@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from psysignal.ecg.waves.medians import running_median
 from psysignal.signals.resampling import resample
 
 RATE_HZ = 250
@@ -30,7 +31,7 @@ def condition(lead: np.ndarray, sampling_rate_hz: float) -> np.ndarray:
     """At 250 Hz, without drift or mains hum, and with no shift in time. Leads may be columns."""
     from scipy.signal import sosfiltfilt
 
-    centred = lead.astype(np.float64) - np.median(lead, axis=0)
+    centred = lead.astype(np.float64) - lead[0]
     values = resample(centred, sampling_rate_hz, RATE_HZ)
     return np.asarray(sosfiltfilt(_filter(), values, axis=0, padlen=min(len(values) - 1, RATE_HZ)))
 
@@ -40,13 +41,11 @@ def normalise(values: np.ndarray) -> np.ndarray:
 
     The arcsinh keeps small P waves visible and tames artefacts.
     """
-    from scipy.ndimage import median_filter
-
     blocks = np.arange(max(1, len(values) // (2 * RATE_HZ)))
     size, longer = divmod(len(values), len(blocks))
     starts = blocks * size + np.minimum(blocks, longer)
     ranges = np.maximum.reduceat(values, starts) - np.minimum.reduceat(values, starts)
-    heights = median_filter(ranges, 5, mode="mirror")
+    heights = running_median(ranges, 5)
     centres = (blocks + 0.5) * len(values) / len(blocks)
     # The floor keeps a filter's dying tail in a flat stretch from growing into a beat.
     heights = np.maximum(heights, 1e-3 * heights.max() + 1e-30)
