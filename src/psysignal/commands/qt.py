@@ -6,6 +6,7 @@ import os
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -103,4 +104,5 @@ def _read_all(entries: list[Entry], options: ReadOptions, cores: int | None) -> 
         return [read(one) for one in progress(entries, "Measuring")]
     with ProcessPoolExecutor(processes, initializer=threadpool_limits, initargs=(1,)) as pool:
         started = [pool.submit(read, one) for one in entries]
+        import_module("psysignal.reporting.qt_study")  # now, and not while the other cores idle
         return [one.result() for one in progress(started, "Measuring")]
