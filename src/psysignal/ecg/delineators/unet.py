@@ -69,7 +69,7 @@ class UNet(Delineator):
                 yield from ((np.nan, augmenter.draw(index, rng)) for _ in range(2))
 
         def find(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            return find_beats(expit(trained.logits(values)), values)[:2]
+            return find_beats(expit(trained.logits(values))[None], values[None])[0][:2]
 
         drawn = examples(np.random.default_rng([self.random_state, self.epochs]))
         self.judge_ = fit_quality_model(find, drawn, self.random_state)

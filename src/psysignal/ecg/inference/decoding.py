@@ -1,4 +1,7 @@
-"""From the class probabilities of each sample to a table of beats."""
+"""From the class probabilities of each sample to a table of beats.
+
+Signals are leads x samples where `rows` says whose each beat is, and otherwise one lead.
+"""
 
 from __future__ import annotations
 
@@ -6,15 +9,9 @@ from statistics import median
 
 import numpy as np
 
-from psysignal.ecg.waves.beats import (
-    BEAT_COLUMNS,
-    following,
-    previous,
-    running_total,
-    runs,
-    windows,
-)
-from psysignal.ecg.waves.conditioning import RATE_HZ
+from psysignal.ecg.inference.lead_rows import LeadRows
+from psysignal.ecg.waves.beats import BEAT_COLUMNS, following, running_total, runs
+from psysignal.ecg.waves.conditioning import RATE_HZ, smoothed
 
 _P, _QRS, _T = 1, 2, 3
 # Gaps shorter than this are closed, and waves with less probability x time are dropped.
@@ -32,56 +29,62 @@ _NEARBY_BEATS = 8
 
 
 def decode(probabilities: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Each QRS complex is a beat; it takes the P wave before it and the T wave after it.
+    """Each QRS complex of one lead is a beat; it takes the P wave before it and the T wave after.
 
     A P wave that no QRS complex follows has no row. A boundary beyond the signal is NaN.
     """
-    complexes = find_complexes(probabilities[:, _QRS], values)
-    beats = with_p_waves(complexes, probabilities[:, _P])
+    complexes, rows = find_complexes(probabilities[None, :, _QRS], values[None])
+    beats = with_p_waves(complexes, probabilities[None, :, _P], rows)
     if not len(beats):
         return beats
-    t_waves = _waves(probabilities[:, _T], _T)
+    t_waves, _ = _waves(probabilities[None, :, _T], _T)
     t_waves = t_waves[np.argsort(t_waves[:, 2])]  # so that the surest one stays
     owners = np.searchsorted(_centres(complexes), t_waves[:, 1]) - 1
     near = (owners >= 0) & (t_waves[:, 0] - complexes[owners, 1] < _LONGEST_ST_S * RATE_HZ)
-    rows, own = _last_of_each(owners[near], t_waves[near])
-    own[:, 0] = np.maximum(own[:, 0], complexes[rows, 1])
-    beats[rows, 5:7] = _seconds(own[:, :2], len(values))
+    owners, own = _last_of_each(owners[near], t_waves[near])
+    own[:, 0] = np.maximum(own[:, 0], complexes[owners, 1])
+    beats[owners, 5:7] = _seconds(own[:, :2], len(values))
     return beats
 
 
-def find_complexes(probability: np.ndarray, values: np.ndarray) -> np.ndarray:
+def find_complexes(probability: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, LeadRows]:
     """Onset, offset and R peak of each, in samples."""
-    complexes = _drop_doubles(_waves(probability, _QRS))
+    complexes, rows = _drop_doubles(*_waves(probability, _QRS))
     if len(complexes):
-        complexes[:, 2] = _r_peaks(values, complexes)
-    return complexes
+        complexes[:, 2] = _r_peaks(values, complexes, rows)
+    return complexes, rows
 
 
-def with_p_waves(complexes: np.ndarray, probability: np.ndarray) -> np.ndarray:
+def with_p_waves(complexes: np.ndarray, probability: np.ndarray, rows: LeadRows) -> np.ndarray:
     """A table of beats that has no T waves yet."""
     beats = np.full((len(complexes), len(BEAT_COLUMNS)), np.nan)
-    onsets, p_waves = complexes[:, 0], _waves(probability, _P)
-    owners = np.searchsorted(_centres(complexes), p_waves[:, 0])
-    near = np.append(onsets, np.inf)[owners] - p_waves[:, 0] < _LONGEST_PR_S * RATE_HZ
-    rows, own = _last_of_each(owners[near], p_waves[near])
-    beats[rows, 1], beats[rows, 2] = own[:, 0], np.minimum(own[:, 1], onsets[rows])
+    p_waves, p_rows = _waves(probability, _P)
+    # On one time line, with the leads too far apart for a wave to join another's beat.
+    apart = probability.shape[-1] + 2 * _LONGEST_PR_S * RATE_HZ
+    lined_up, p_onsets = complexes + apart * rows.lead[:, None], p_waves[:, 0] + apart * p_rows.lead
+    owners = np.searchsorted(_centres(lined_up), p_onsets)
+    near = np.append(lined_up[:, 0], np.inf)[owners] - p_onsets < _LONGEST_PR_S * RATE_HZ
+    owners, own = _last_of_each(owners[near], p_waves[near])
+    beats[owners, 1], beats[owners, 2] = own[:, 0], np.minimum(own[:, 1], complexes[owners, 0])
     beats[:, 3:5] = complexes[:, :2]
-    beats = _seconds(beats, len(probability))
+    beats = _seconds(beats, probability.shape[-1])
     beats[:, 0] = complexes[:, 2] / RATE_HZ
     return beats
 
 
-def with_whole_t_waves(beats: np.ndarray, probability: np.ndarray) -> np.ndarray:
+def with_whole_t_waves(
+    beats: np.ndarray, probability: np.ndarray, rows: LeadRows | None = None
+) -> np.ndarray:
     """Give each beat the likeliest stretch up to the next complex as its T wave.
 
     So both humps of a notched wave count, and a faint wave is found; its quality will be low.
     """
-    beats = beats.copy()
-    starts = np.fmin(beats[:, 4] * RATE_HZ, len(probability)).round().astype(int)
-    stops = following(np.fmin(beats[:, 3], beats[:, 0]) * RATE_HZ, len(probability))
-    offsets, rows = np.arange(T_SEARCH_SAMPLES), np.arange(len(beats))
-    own = windows(probability, starts, T_SEARCH_SAMPLES) * (offsets < (stops - starts)[:, None])
+    beats, rows, length = beats.copy(), rows or LeadRows.of_one_lead(beats), probability.shape[-1]
+    starts = np.fmin(beats[:, 4] * RATE_HZ, length).round().astype(int)
+    stops = rows.beside(np.fmin(beats[:, 3], beats[:, 0]) * RATE_HZ, 1, length)
+    offsets, each = np.arange(T_SEARCH_SAMPLES), np.arange(len(beats))
+    own = rows.samples(probability, starts[:, None] + offsets)
+    own *= offsets < (stops - starts)[:, None]
     highest = own.max(axis=1, keepdims=True, initial=1e-6)
     own /= highest
     gain = np.cumsum(excess := own - 0.5, axis=1)
@@ -93,70 +96,71 @@ def with_whole_t_waves(beats: np.ndarray, probability: np.ndarray) -> np.ndarray
 
     def area(centre: np.ndarray) -> np.ndarray:
         low, high = np.maximum(centre - reach, 0), np.minimum(centre + reach, T_SEARCH_SAMPLES)
-        return np.asarray(total[rows, high] - total[rows, low])
+        return np.asarray(total[each, high] - total[each, low])
 
     bounds = np.column_stack([first + reach - area(first), last + 1 - reach + area(last + 1)])
     bounds += starts[:, None] - 0.5
     bounds[(highest[:, 0] < _FAINTEST_T) | (last - first < _LEAST_MASS_S[_T] * RATE_HZ)] = np.nan
-    bounds[starts + last >= len(probability) - 2, 1] = np.nan
+    bounds[starts + last >= length - 2, 1] = np.nan
     beats[:, 5:7] = np.maximum(bounds / RATE_HZ, beats[:, 4:5])
     return beats
 
 
-def drop_flat_p_waves(beats: np.ndarray, values: np.ndarray) -> np.ndarray:
+def drop_flat_p_waves(
+    beats: np.ndarray, values: np.ndarray, rows: LeadRows | None = None
+) -> np.ndarray:
     """Remove P waves at places where the signal is flat.
 
     In a regular rhythm the network expects a P wave. Averaged over nearby beats, even a small real
     one stands out of the noise. Only beats after a like interval count, since in bigeminy every
     other one has none.
     """
-    beats = beats.copy()
-    if not len(rows := np.flatnonzero(np.isfinite(beats[:, 1:5]).all(axis=1))):
+    beats, rows = beats.copy(), rows or LeadRows.of_one_lead(beats)
+    if not len(with_p := np.flatnonzero(np.isfinite(beats[:, 1:5]).all(axis=1))):
         return beats
     peak, p_on, p_off, qrs_on, qrs_off = np.fmax(beats[:, :5] * RATE_HZ, 0).round().astype(int).T
-    before = peak - previous(peak, 2 * peak[0] - peak[min(1, len(peak) - 1)])
-    near = rows[:, None] + np.arange(-_NEARBY_BEATS, _NEARBY_BEATS + 1)
-    counted = (near >= 0) & (near < len(beats))
-    near = near.clip(0, len(beats) - 1)
-    counted &= np.abs(before[near] - before[rows, None]) <= 0.2 * before[rows, None]
-    last = (p_off - p_on)[rows, None].clip(1)
+    before = peak - rows.beside(peak, -1, otherwise=2 * peak - rows.beside(peak, 1, peak))
+    near, counted = (one[with_p] for one in rows.away(np.arange(-_NEARBY_BEATS, _NEARBY_BEATS + 1)))
+    counted &= np.abs(before[near] - before[with_p, None]) <= 0.2 * before[with_p, None]
+    last = (p_off - p_on)[with_p, None].clip(1)
     steps = np.minimum(np.arange(last.max() + 1), last)
-    smooth = np.convolve(values, np.ones(5) / 5, "same")
-    places = (peak[near] + (p_on - peak)[rows, None])[..., None] + steps[:, None]
-    average = np.einsum(
-        "bn,bns->bs", counted / counted.sum(1)[:, None], smooth.take(places, mode="clip")
-    )
+    places = (peak[near] + (p_on - peak)[with_p, None])[..., None] + steps[:, None]
+    pieces = rows[with_p].samples(smoothed(values, 5), places)
+    average = np.einsum("bn,bns->bs", counted / counted.sum(1)[:, None], pieces)
     bump = np.ptp(average - (average[:, -1:] - average[:, :1]) * steps / last, axis=1)
-    width = (qrs_off - qrs_on)[rows, None]
-    complexes = values.take(
-        qrs_on[rows, None] + np.minimum(np.arange(width.max() + 1), width), mode="clip"
-    )
-    beats[rows[bump < _FLAT_P_SHARE * np.ptp(complexes, axis=1)], 1:3] = np.nan
+    width = (qrs_off - qrs_on)[with_p, None]
+    places = qrs_on[with_p, None] + np.minimum(np.arange(width.max() + 1), width)
+    height = np.ptp(rows[with_p].samples(values, places), axis=1)
+    beats[with_p[bump < _FLAT_P_SHARE * height], 1:3] = np.nan
     return beats
 
 
-def _waves(probability: np.ndarray, kind: int) -> np.ndarray:
+def _waves(probability: np.ndarray, kind: int) -> tuple[np.ndarray, LeadRows]:
     """Onset, offset and mass of each wave, in samples."""
-    found = runs(probability > 0.5)
-    if not len(found):
-        return np.empty((0, 3))
-    begins = found[:, 0] - previous(found[:, 1], -np.inf) > _BRIDGE_S[kind] * RATE_HZ
-    starts, stops = found[begins, 0], found[following(begins, True), 1]
+    count, length = probability.shape
+    likely = np.column_stack([probability > 0.5, np.zeros(count, bool)])  # so no run joins leads
+    leads, found = np.divmod(runs(likely.ravel()), length + 1)
+    rows = LeadRows(leads[:, 0], count)
+    begins = found[:, 0] - rows.beside(found[:, 1], -1, -np.inf) > _BRIDGE_S[kind] * RATE_HZ
+    starts, stops, rows = found[begins, 0], found[following(begins, True), 1], rows[begins]
     total = running_total(probability)
-    mass = total[stops] - total[starts]
+
+    def area(start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        return np.asarray(rows.samples(total, stop) - rows.samples(total, start))
+
     # The area under an edge gives the expected place of the boundary, finer than one sample.
     reach = np.minimum(_EDGE_SAMPLES, (stops - starts) // 2)
-    onsets = starts + reach - (total[starts + reach] - total[np.maximum(starts - reach, 0)])
-    ends = np.minimum(stops + reach, len(probability))
-    offsets = stops - reach + (total[ends] - total[stops - reach])
-    onsets[starts == 0], offsets[stops == len(probability)] = 0, len(probability)
-    waves = np.column_stack([onsets - 0.5, offsets - 0.5, mass])
-    return np.asarray(waves[mass >= _LEAST_MASS_S[kind] * RATE_HZ])
+    onsets = starts + reach - area(starts - reach, starts + reach)
+    offsets = stops - reach + area(stops - reach, stops + reach)
+    onsets[starts == 0], offsets[stops == length] = 0, length
+    waves = np.column_stack([onsets - 0.5, offsets - 0.5, area(starts, stops)])
+    kept = waves[:, 2] >= _LEAST_MASS_S[kind] * RATE_HZ
+    return waves[kept], rows[kept]
 
 
 def _last_of_each(owners: np.ndarray, waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    last = {owner: row for row, owner in enumerate(owners.tolist())}
-    return np.array(list(last), int), waves[list(last.values())]
+    each, from_end = np.unique(owners[::-1], return_index=True)
+    return each, waves[::-1][from_end]
 
 
 def _centres(waves: np.ndarray) -> np.ndarray:
@@ -167,19 +171,20 @@ def _seconds(bounds: np.ndarray, samples: int) -> np.ndarray:
     return np.where((bounds < 1) | (bounds > samples - 2), np.nan, bounds / RATE_HZ)
 
 
-def _drop_doubles(complexes: np.ndarray) -> np.ndarray:
+def _drop_doubles(complexes: np.ndarray, rows: LeadRows) -> tuple[np.ndarray, LeadRows]:
     """No heart beats twice within the refractory period: keep the surer of two such."""
-    centres, mass = _centres(complexes).tolist(), complexes[:, 2].tolist()
+    centres, mass, lead = _centres(complexes).tolist(), complexes[:, 2].tolist(), rows.lead.tolist()
     kept: list[int] = []
     for row, centre in enumerate(centres):
-        if not kept or centre - centres[kept[-1]] >= _REFRACTORY_S * RATE_HZ:
+        is_first = not kept or lead[row] != lead[kept[-1]]
+        if is_first or centre - centres[kept[-1]] >= _REFRACTORY_S * RATE_HZ:
             kept.append(row)
         elif mass[row] > mass[kept[-1]]:
             kept[-1] = row
-    return complexes[kept]
+    return complexes[kept], rows[np.array(kept, int)]
 
 
-def _r_peaks(values: np.ndarray, complexes: np.ndarray) -> np.ndarray:
+def _r_peaks(values: np.ndarray, complexes: np.ndarray, rows: LeadRows) -> np.ndarray:
     """The main deflection of each complex.
 
     Where R and S are of a size, a choice beat by beat would add jitter to the RR series, so a
@@ -187,12 +192,14 @@ def _r_peaks(values: np.ndarray, complexes: np.ndarray) -> np.ndarray:
     """
     starts = np.ceil(complexes[:, 0]).clip(0).astype(int)
     last = np.maximum(complexes[:, 1].astype(int) - starts, 0)[:, None]
-    places = starts[:, None] + np.minimum(np.arange(last.max() + 1), last)
-    pieces = values.take(places, mode="clip") - values[starts, None]
+    pieces = rows.samples(values, starts[:, None] + np.minimum(np.arange(last.max() + 1), last))
+    pieces = pieces - pieces[:, :1]
     ups, downs = pieces.max(axis=1), -pieces.min(axis=1)
-    upright = downs < 3 * ups if median(ups) >= median(downs) else ups > 3 * downs
+    by_lead = zip(rows.split(ups), rows.split(downs), strict=True)
+    mostly_up = np.array([len(up) > 0 and median(up) >= median(down) for up, down in by_lead])
+    upright = np.where(mostly_up[rows.lead], downs < 3 * ups, ups > 3 * downs)
     peaks = starts + np.where(upright, pieces.argmax(axis=1), pieces.argmin(axis=1))
-    before, at, after = windows(values, peaks - 1, 3).T
+    before, at, after = rows.samples(values, peaks[:, None] + [-1, 0, 1]).T
     curvature = before - 2 * at + after
     shift = (before - after) / (2 * np.where(curvature == 0, np.inf, curvature))
     return np.asarray(np.clip(peaks + shift.clip(-0.5, 0.5), starts, complexes[:, 1]))

@@ -4,27 +4,31 @@ from __future__ import annotations
 
 import numpy as np
 
-from psysignal.ecg.waves.beats import following, previous, running_total, windows
-from psysignal.ecg.waves.conditioning import RATE_HZ
+from psysignal.ecg.inference.lead_rows import LeadRows
+from psysignal.ecg.waves.beats import running_total
+from psysignal.ecg.waves.conditioning import RATE_HZ, smoothed
 
 NOISINESS = 0  # the column that holds the network's own reading of the noise
 _P, _QRS, _T = 1, 2, 3
 _NEIGHBOURS = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
-_MIDDLE_TWO = slice(3, 5)
 _BEFORE, _AFTER = round(0.3 * RATE_HZ), round(0.9 * RATE_HZ)
 
 
-def gather_evidence(beats: np.ndarray, outputs: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """A row of numbers for each beat.
+def gather_evidence(
+    beats: np.ndarray, outputs: np.ndarray, values: np.ndarray, rows: LeadRows | None = None
+) -> np.ndarray:
+    """A row of numbers for each beat. With `rows`, signals have a first axis of leads.
 
     No column holds a length of QT or a heart rate, so a long QT is not doubted for being long.
     """
-    peak = beats[:, 0] * RATE_HZ
+    if rows is None:
+        outputs, values, rows = outputs[None], values[None], LeadRows.of_one_lead(beats)
+    peak, length = beats[:, 0] * RATE_HZ, values.shape[1]
     usual = peak[:, None] + np.array([-0.2, -0.1, -0.04, 0.05, 0.15, 0.35]) * RATE_HZ
     absent = np.isnan(beats[:, 1:])
     p_on, p_off, qrs_on, qrs_off, t_on, t_off = np.where(absent, usual, beats[:, 1:] * RATE_HZ).T
-    start = np.maximum(previous(qrs_off, 0), peak - 0.6 * RATE_HZ)
-    stop = np.minimum(following(qrs_on, len(values)), peak + 1.1 * RATE_HZ)
+    start = np.maximum(rows.beside(qrs_off, -1, 0), peak - 0.6 * RATE_HZ)
+    stop = np.minimum(rows.beside(qrs_on, 1, length), peak + 1.1 * RATE_HZ)
     p_mid, qrs_mid, t_mid = (p_on + p_off) / 2, (qrs_on + qrs_off) / 2, (t_on + t_off) / 2
 
     spans = [
@@ -33,52 +37,55 @@ def gather_evidence(beats: np.ndarray, outputs: np.ndarray, values: np.ndarray) 
         *[(_QRS, qrs_off + 25, stop - 25), (_T, qrs_off, t_mid), (_T, t_mid, t_off)],
         *[(_T, t_off, t_off + 15), (_T, t_off + 15, stop)],
     ]
-    doubts, _ = _sums(outputs * (1 - outputs), spans)
-    middles = np.round([p_mid, qrs_mid, t_mid]).astype(int).clip(0, len(values) - 1)
-    unsure = 1 - outputs[middles, [[_P], [_QRS], [_T]]]
+    doubts, _ = _sums(outputs * (1 - outputs), rows, spans)
+    middles = np.round([p_mid, qrs_mid, t_mid]).astype(int).clip(0, length - 1)
+    unsure = 1 - outputs[rows.lead, middles, [[_P], [_QRS], [_T]]]
     noisy = [(qrs_on - 40, t_off + 25), (qrs_on - 25, qrs_off + 25), (t_off - 40, t_off + 25)]
-    totals, sizes = _sums(outputs[:, :1], [(0, *span) for span in noisy])
+    totals, sizes = _sums(outputs[..., :1], rows, [(0, *span) for span in noisy])
     noise = totals / np.maximum(sizes, 1)
 
     # Beyond an end, the beats on the other side stand in.
-    rows = np.arange(len(beats))[:, None]
-    near = rows + _NEIGHBOURS
-    near = np.where((near >= 0) & (near < len(beats)), near, rows - _NEIGHBOURS)
-    near = near.clip(0, len(beats) - 1)
+    near, exists = rows.away(_NEIGHBOURS)
+    near = np.where(exists, near, rows.away(-_NEIGHBOURS)[0])
     unlike = []
-    for length in (qrs_on - p_on, qrs_off - qrs_on, t_off - qrs_on):
-        apart = np.sort(np.abs(length[near] - length[:, None]), axis=1)
+    for interval in (qrs_on - p_on, qrs_off - qrs_on, t_off - qrs_on):
+        apart = np.sort(np.abs(interval[near] - interval[:, None]), axis=1)
         unlike += [apart[:, 1], apart[:, 4]]
     shared = np.array([noise[0], doubts[-3:].sum(axis=0), unsure[1], unlike[-1]])
-    noise_nearby, *context = np.sort(shared[:, near])[..., _MIDDLE_TWO].mean(axis=2)
+    noise_nearby, *context = np.median(shared[:, near], axis=2)
     shapes = _shapes(
-        values, peak, near, (qrs_on, qrs_off), (qrs_off, t_off + 15), (p_on - 5, p_off)
+        values, rows, peak, near, (qrs_on, qrs_off), (qrs_off, t_off + 15), (p_on - 5, p_off)
     )
     logarithms = np.log(np.array([*doubts, *unsure, *unlike, *context, *shapes]) + 0.01)
     return np.column_stack([noise.T, noise_nearby, absent[:, ::2], logarithms.T])
 
 
 def _sums(
-    series: np.ndarray, spans: list[tuple[int, np.ndarray, np.ndarray]]
+    series: np.ndarray, rows: LeadRows, spans: list[tuple[int, np.ndarray, np.ndarray]]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Spans x beats of sums, and of the samples in them. A span is a column, starts and stops."""
     columns, *bounds = zip(*spans, strict=True)
-    starts, stops = np.round(bounds).astype(int).clip(0, len(series))
-    total, rows = running_total(series.T), np.array(columns)[:, None]
-    return np.maximum(total[rows, stops] - total[rows, starts], 0), stops - starts
+    starts, stops = np.round(bounds).astype(int).clip(0, series.shape[1])
+    total, column = running_total(series.swapaxes(1, 2)), np.array(columns)[:, None]
+    sums = total[rows.lead, column, stops] - total[rows.lead, column, starts]
+    return np.maximum(sums, 0), stops - starts
 
 
 def _shapes(
-    values: np.ndarray, peak: np.ndarray, near: np.ndarray, *spans: tuple[np.ndarray, np.ndarray]
+    values: np.ndarray,
+    rows: LeadRows,
+    peak: np.ndarray,
+    near: np.ndarray,
+    *spans: tuple[np.ndarray, np.ndarray],
 ) -> list[np.ndarray]:
     """For each wave its size against the first, and how far it is from the nearby beats' waves."""
     starts = peak.round().astype(int) - _BEFORE
-    smooth = np.convolve(values, np.ones(4) / 4, "same").astype(np.float32)
-    cycles = windows(smooth, starts, _BEFORE + _AFTER)[:, ::3]
     places = starts[:, None] + np.arange(0, _BEFORE + _AFTER, 3)
+    cycles = rows.samples(smoothed(values, 4), places).astype(np.float32)
+    spreads = np.array([own.var() if len(own) else 0 for own in rows.split(cycles)], np.float32)
     # The beat itself comes first, then its differences from the others.
     compared = np.concatenate([cycles[:, None], cycles[near] - cycles[:, None]], axis=1)
-    squared, spread, columns, height = compared**2, cycles.var() + 1e-30, [], None
+    squared, spread, columns, height = compared**2, spreads[rows.lead, None] + 1e-30, [], None
     for start, stop in spans:
         inside = (places >= start[:, None]) & (places <= stop[:, None])
         weights = (inside / np.maximum(inside.sum(axis=1, keepdims=True), 1))[..., None]

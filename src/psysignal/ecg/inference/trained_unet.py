@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -29,6 +30,7 @@ from psysignal.signals.resampling import rate_ratio
 
 _CHUNK_S, _MARGIN_S = 320, 16
 _MOST_THREADS = 4
+_SAMPLES_AT_ONCE = 2**16  # all leads of a strip, but one of a long piece
 
 
 @dataclass(frozen=True)
@@ -65,25 +67,29 @@ class TrainedUNet:
 
     def _piece(self, leads: np.ndarray, rate: float) -> list[Measured]:
         lost = [lost_samples(lead, rate) for lead in leads.T]
-        filled = [bridged(*pair, rate) for pair in zip(leads.T, lost, strict=True)]
-        values = _conditioned(filled, rate)
-        older = len(self.weights) > 2 * len(self._layers)  # by its batch normalisation
-        outputs = [None if one is None or older else self.logits(one) for one in values]
+        filled = (bridged(*pair, rate) for pair in zip(leads.T, lost, strict=True))
+        found = [Measured.unrated(no_beats())] * len(lost)
+        if not (present := {n: lead for n, lead in enumerate(filled) if lead is not None}):
+            return found
+        # Together, since for a short strip, preparing the filters takes longer than running them.
+        values = np.ascontiguousarray(condition(np.transpose(list(present.values())), rate).T)
         # The rate after resampling is 250 Hz only nearly.
         scale = RATE_HZ / (rate * float(rate_ratio(rate, RATE_HZ)))
-        found = []
-        for lead, gaps, own, alone, joint in zip(
-            filled, lost, values, outputs, with_other_leads(outputs), strict=True
-        ):
-            if lead is None or own is None:
-                found.append(Measured.unrated(no_beats()))
-                continue
-            if alone is None:
-                beats = Measured.unrated(self._find_by_softmax(own))
-            else:
-                beats = with_quality(self.quality_model, *find_beats(expit(alone), own, joint))
-            found.append(outside(replace(beats, beats=beats.beats * scale), lead, gaps, rate))
+        for (n, lead), own in zip(present.items(), self._measure(values), strict=True):
+            found[n] = outside(replace(own, beats=own.beats * scale), lead, lost[n], rate)
         return found
+
+    def _measure(self, values: np.ndarray) -> Iterator[Measured]:
+        """Of conditioned leads x samples."""
+        if len(self.weights) > 2 * len(self._layers):  # an older one, by its batch normalisation
+            yield from (Measured.unrated(self._find_by_softmax(one)) for one in values)
+            return
+        logits = [self.logits(one) for one in values]
+        joint, at_once = with_other_leads(logits), max(1, _SAMPLES_AT_ONCE // values.shape[1])
+        for first in range(0, len(values), at_once):
+            some = slice(first, first + at_once)
+            for found in find_beats(expit(logits[some]), values[some], joint[some]):
+                yield with_quality(self.quality_model, *found)
 
     def logits(self, values: np.ndarray) -> np.ndarray:
         return forward(self._layers, upright(normalise(values)))
@@ -94,28 +100,24 @@ class TrainedUNet:
         return drop_flat_p_waves(decode(softmax(logits, axis=-1).mean(axis=0), values), values)
 
 
-def _conditioned(leads: list[np.ndarray | None], rate: float) -> list[np.ndarray | None]:
-    """Together, since for a short strip, preparing the filters takes longer than running them."""
-    if not (present := [lead for lead in leads if lead is not None]):
-        return leads
-    done = iter(np.ascontiguousarray(condition(np.transpose(present), rate).T))
-    return [None if lead is None else next(done) for lead in leads]
-
-
 def find_beats(
-    outputs: np.ndarray, values: np.ndarray, joint: np.ndarray | None = None
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The beats, their evidence, and each sample's noisiness.
+    outputs: np.ndarray, values: np.ndarray, joint: Sequence[np.ndarray | None] = ()
+) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """For each lead along the first axis: the beats, their evidence, and each sample's noisiness.
 
     The evidence is the lead's own, so a wave that only the others see is not trusted in it.
     """
-    if not len(complexes := find_complexes(outputs[:, 2], values)):
-        return no_beats(), np.empty((0, 0)), outputs[:, 0]
+    complexes, rows = find_complexes(outputs[..., 2], values)
+    if not len(complexes):
+        return [(no_beats(), np.empty((0, 0)), own[:, 0]) for own in outputs]
 
     def beats_by(probabilities: np.ndarray) -> np.ndarray:
-        return with_whole_t_waves(with_p_waves(complexes, probabilities[:, 1]), probabilities[:, 3])
+        beats = with_p_waves(complexes, probabilities[..., 1], rows)
+        return with_whole_t_waves(beats, probabilities[..., 3], rows)
 
-    beats = drop_flat_p_waves(beats_by(outputs), values)
-    if joint is not None:
-        beats = reconciled(beats, beats_by(joint))
-    return beats, gather_evidence(beats, outputs, values), outputs[:, 0]
+    beats = drop_flat_p_waves(beats_by(outputs), values, rows)
+    if (is_helped := np.array([one is not None for one in joint])).any():
+        both = np.array([outputs[n] if one is None else one for n, one in enumerate(joint)])
+        beats = np.where(is_helped[rows.lead, None], reconciled(beats, beats_by(both)), beats)
+    evidence = gather_evidence(beats, outputs, values, rows)
+    return list(zip(rows.split(beats), rows.split(evidence), outputs[..., 0], strict=True))

@@ -53,6 +53,13 @@ def normalise(values: np.ndarray) -> np.ndarray:
     return np.asarray(np.arcsinh(10 * values / scale), np.float32)
 
 
+def smoothed(leads: np.ndarray, size: int) -> np.ndarray:
+    """A moving average of each row."""
+    return np.array(
+        [np.convolve(one, np.ones(size) / size, "same") for one in np.atleast_2d(leads)]
+    )
+
+
 def upright(scaled: np.ndarray) -> np.ndarray:
     """With its larger deflections up, so that swapped electrodes give the same waves."""
     return scaled if np.dot(scaled * scaled, scaled) >= 0 else -scaled
