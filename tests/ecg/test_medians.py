@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 from scipy.ndimage import median_filter
 
-from psysignal.ecg.waves.medians import known_median, running_median
+from psysignal.ecg.waves.medians import known_median, known_quantile, running_median
 
 
 @pytest.mark.filterwarnings("ignore:All-NaN")
 @pytest.mark.parametrize("shape", [(1, 9), (2, 9), (5, 40), (12, 20, 2)])
-def test_the_known_median_is_numpys(rng, shape):
+def test_the_known_quantiles_are_numpys(rng, shape):
     table = np.where(rng.random(shape) < 0.5, np.nan, rng.normal(size=shape))
-    np.testing.assert_array_equal(known_median(table), np.nanmedian(table, axis=0))
+    np.testing.assert_allclose(known_median(table), np.nanmedian(table, axis=0))
+    np.testing.assert_allclose(known_quantile(table, 0.35), np.nanquantile(table, 0.35, axis=0))
 
 
 @pytest.mark.parametrize("size", [5, 9, 11])

@@ -11,6 +11,7 @@ DILATIONS = (2, 4, 8)
 STRIDE = 2 ** len(WIDTHS)
 _KERAS_EPSILON = 1e-3
 _ROW = 4096
+_FEW_ROWS = 400  # up to here, copying the windows for one product beats several small ones
 
 Layer = tuple[np.ndarray, np.ndarray]
 
@@ -58,12 +59,15 @@ def _convolve(x: np.ndarray, layer: Layer, stride: int = 1, dilation: int = 1) -
         zeros = np.zeros((margin, x.shape[1]), np.float32)
         x = np.concatenate([zeros, x, zeros])
     length = (len(x) - 2 * margin) // stride
-    if dilation > 1:
-        out = np.hstack([x[tap * dilation :][:length] for tap in range(size)]) @ matrix
+    if dilation > 1 or length <= _FEW_ROWS:
+        taps = np.arange(0, length * stride, stride)[:, None] + np.arange(
+            0, size * dilation, dilation
+        )
+        out = x.take(taps, axis=0).reshape(length, -1) @ matrix
     else:
         # Every `phases`-th window starts where the last ended, so they form a matrix in place.
         out, phases = np.empty((length, matrix.shape[1]), np.float32), size // stride
-        for phase in range(min(phases, length)):
+        for phase in range(phases):
             rows = out[phase::phases]
             np.matmul(x[phase * stride :][: len(rows) * size].reshape(len(rows), -1), matrix, rows)
     flat = out.reshape(-1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from psysignal.ecg.waves.beats import following, previous
 from psysignal.ecg.waves.measured import LONGEST_RR_S, Measured
-from psysignal.ecg.waves.medians import known_median, running_median
+from psysignal.ecg.waves.medians import known_median, known_quantile, running_median
 from psysignal.signals.recordings import Sampled
 
 _PREMATURE = 0.85
@@ -33,7 +33,7 @@ def ectopic_beats(
     odd = np.zeros(len(peaks), bool)
     if clear:
         alike = np.median(_likeness(ecg, clear, peaks, ~early), axis=0)
-        wider_s = known_median(np.array([_widening(leads[n], peaks, ~early) for n in clear]))
+        wider_s = _widening([leads[n] for n in clear], peaks, ~early)
         # Noise changes a shape too, but seldom makes it early or wide.
         odd = (alike < 0.8) & (rhythm.trusted[:, 1] | early) | (alike < 0.93) & (wider_s > 0.025)
     has_p = np.median([np.isfinite(leads[n].beats[:, 1]).mean() for n in clear] or [1]) > 0.4
@@ -44,11 +44,12 @@ def ectopic_beats(
     return odd | (early & (has_p or not irregular)), irregular
 
 
-def _widening(lead: Measured, peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:
-    """How much wider each complex is than the lead's narrower timely ones."""
-    rows, same = lead.nearest(peaks)
-    widths = np.where(same, (lead.beats[:, 4] - lead.beats[:, 3])[rows], np.nan)
-    return np.asarray(widths - np.nanquantile(widths[timely], 0.35))
+def _widening(leads: list[Measured], peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:
+    """How much wider each complex is than the narrower timely ones, in the median lead."""
+    beats = np.array([lead.at(peaks).beats for lead in leads])
+    widths = beats[..., 4] - beats[..., 3]
+    usual = known_quantile(np.where(timely, widths, np.nan).T, 0.35)
+    return known_median(widths - usual[:, None])
 
 
 def _likeness(ecg: Sampled, leads: list[int], peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:

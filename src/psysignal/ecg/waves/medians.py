@@ -5,11 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 
+def known_quantile(table: np.ndarray, share: float) -> np.ndarray:
+    """As `np.nanquantile` along the first axis."""
+    place = share * (np.count_nonzero(~np.isnan(table), axis=0) - 1)
+    around = np.array([np.floor(place), np.ceil(place)], int)
+    low, high = np.take_along_axis(np.sort(table, axis=0), around, axis=0)
+    return np.asarray(low + (high - low) * (place % 1))
+
+
 def known_median(table: np.ndarray) -> np.ndarray:
-    """As `np.nanmedian` along the first axis."""
-    count = np.count_nonzero(~np.isnan(table), axis=0)
-    middles = np.take_along_axis(np.sort(table, axis=0), np.array([count - 1, count]) // 2, axis=0)
-    return np.asarray(middles.mean(axis=0))
+    return known_quantile(table, 0.5)
 
 
 def running_median(values: np.ndarray, size: int) -> np.ndarray:
