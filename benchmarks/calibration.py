@@ -61,7 +61,6 @@ class Design:
 DESIGNS = [
     Design(people, people // part, one_out)
     for people, part, one_out in itertools.product((30, 80), (2, 3), (False, True))
-    if people == 30 or not one_out  # intervals.py has larger cohorts with one left out
 ] + [Design(36, 18, False)]
 
 
@@ -122,7 +121,8 @@ def column_of(
     if kind:
         site = np.digitize(hidden, [-0.5, 0.5])
         return read_column([str((2, 1, 3)[one]) for one in site]), 1.5 * site
-    cells = ["NA" if n == 3 else f"{35 * np.exp(one / 5):.0f}" for n, one in enumerate(hidden)]
+    cells = [f"{35 * np.exp(one / 5):.0f}" for one in hidden]
+    cells[rng.integers(len(cells))] = "NA"  # anyone's, or being missing would tell the label
     return read_column(cells), 2 * np.tanh(hidden)
 
 
