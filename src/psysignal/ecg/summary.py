@@ -59,9 +59,9 @@ def summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
 def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
     rhythm = max(leads, key=lambda lead: lead.follows.sum() + lead.trusted[:, 1].sum())
     peaks = rhythm.beats[:, 0]
-    ectopic, irregular = ectopic_beats(ecg, leads, rhythm)
-    used = ~(ectopic | following(ectopic, False) | previous(ectopic, False))
     aligned = [lead.at(peaks) for lead in leads]
+    ectopic, irregular = ectopic_beats(ecg, leads, aligned, rhythm)
+    used = ~(ectopic | following(ectopic, False) | previous(ectopic, False))
     by_lead = [lead.intervals_ms() for lead in aligned]
     tables = {name: np.where(used, [one[name] for one in by_lead], np.nan) for name in INTERVALS}
     joined = {name: across_leads(table, longest=name == "qt_ms") for name, table in tables.items()}

@@ -32,10 +32,15 @@ def gather_evidence(
     p_mid, qrs_mid, t_mid = (p_on + p_off) / 2, (qrs_on + qrs_off) / 2, (t_on + t_off) / 2
 
     spans = [
-        *[(_P, start, p_mid), (_P, p_mid, qrs_on)],
-        *[(_QRS, qrs_on - 25, qrs_mid), (_QRS, qrs_mid, qrs_off + 25)],
-        *[(_QRS, qrs_off + 25, stop - 25), (_T, qrs_off, t_mid), (_T, t_mid, t_off)],
-        *[(_T, t_off, t_off + 15), (_T, t_off + 15, stop)],
+        (_P, start, p_mid),
+        (_P, p_mid, qrs_on),
+        (_QRS, qrs_on - 25, qrs_mid),
+        (_QRS, qrs_mid, qrs_off + 25),
+        (_QRS, qrs_off + 25, stop - 25),
+        (_T, qrs_off, t_mid),
+        (_T, t_mid, t_off),
+        (_T, t_off, t_off + 15),
+        (_T, t_off + 15, stop),
     ]
     doubts, _ = _sums(outputs * (1 - outputs), rows, spans)
     middles = np.round([p_mid, qrs_mid, t_mid]).astype(int).clip(0, length - 1)

@@ -9,6 +9,7 @@ import numpy as np
 from psysignal.ecg.record.across_leads import Joined
 from psysignal.ecg.record.median_beat import MedianBeat
 from psysignal.ecg.record.tangent import tangent_end_ms
+from psysignal.ecg.waves.beats import following
 
 # On LUDB: how much later than the tangent the network ends a T wave, and how much more is rare.
 _USUAL_LAG_MS, _RARE_MS = 20, 40
@@ -37,7 +38,7 @@ def qt_range(
         return QTRange(np.nanmedian(marks[..., 3]))
     onset = np.nanmedian(marks[max(leads, key=qt.offsets_ms.__getitem__), :, 3])
     own, in_stretch = np.nanmedian(qt.beats), np.nanmedian(qt.beats[rows])
-    next_beat = onset + 1000 * np.nanquantile(np.r_[rr_s[1:], np.nan][rows], 0.25)
+    next_beat = onset + 1000 * np.nanquantile(following(rr_s, np.nan)[rows], 0.25)
     # Up to the next P wave, unless the T wave runs into it.
     stop = max(next_beat - np.nan_to_num(pr_ms + 20, nan=_USUAL_PR_MS), onset + in_stretch)
     start = np.nanmedian(marks[leads][:, rows, 4]) + 40

@@ -17,9 +17,12 @@ _USUAL_BEATS = 300
 
 
 def ectopic_beats(
-    ecg: Sampled, leads: Sequence[Measured], rhythm: Measured
+    ecg: Sampled, leads: Sequence[Measured], aligned: Sequence[Measured], rhythm: Measured
 ) -> tuple[np.ndarray, bool]:
-    """Beats of another shape, or early ones. In an irregular rhythm no beat counts as early."""
+    """Beats of another shape, or early ones. In an irregular rhythm no beat counts as early.
+
+    `aligned` are the `leads` at the beats of `rhythm`.
+    """
     peaks = rhythm.beats[:, 0]
     if len(peaks) < 4:
         return np.zeros(len(peaks), bool), False
@@ -33,7 +36,7 @@ def ectopic_beats(
     odd = np.zeros(len(peaks), bool)
     if clear:
         alike = np.median(_likeness(ecg, clear, peaks, ~early), axis=0)
-        wider_s = _widening([leads[n] for n in clear], peaks, ~early)
+        wider_s = _widening(np.array([aligned[n].beats for n in clear]), ~early)
         # Noise changes a shape too, but seldom makes it early or wide.
         odd = (alike < 0.8) & (rhythm.trusted[:, 1] | early) | (alike < 0.93) & (wider_s > 0.025)
     has_p = np.median([np.isfinite(leads[n].beats[:, 1]).mean() for n in clear] or [1]) > 0.4
@@ -44,9 +47,8 @@ def ectopic_beats(
     return odd | (early & (has_p or not irregular)), irregular
 
 
-def _widening(leads: list[Measured], peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:
+def _widening(beats: np.ndarray, timely: np.ndarray) -> np.ndarray:
     """How much wider each complex is than the narrower timely ones, in the median lead."""
-    beats = np.array([lead.at(peaks).beats for lead in leads])
     widths = beats[..., 4] - beats[..., 3]
     usual = known_quantile(np.where(timely, widths, np.nan).T, 0.35)
     return known_median(widths - usual[:, None])

@@ -58,7 +58,7 @@ def intervals_ms(beats: np.ndarray, correction: str = "fridericia") -> dict[str,
 def runs(mask: np.ndarray) -> np.ndarray:
     """Start and stop of each stretch of true values, a row each."""
     padded = np.concatenate([[False], mask, [False]])
-    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def running_total(values: np.ndarray) -> np.ndarray:
