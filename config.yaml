@@ -18,6 +18,7 @@ outcome: null # of a sheet: the column of a number to predict in place of a labe
 predictors: null # of a sheet: names or patterns of the columns that the experiment `table` uses
 where: null # of a sheet: only these rows, such as [task=rest]
 visit_column: null # of a sheet: a case for each visit
+visit_order: null # of a sheet: from first to last, where their names do not say it
 family_column: null # of a sheet: these people are never split
 adjust: null # of a sheet: adds EXPERIMENT_adjusted, which goes beyond these columns
 subgroups: null # of a sheet: figures in each level of these columns

@@ -42,6 +42,9 @@ OutcomeColumn = Annotated[
 ]
 Where = Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Only these rows.")]
 VisitColumn = Annotated[str | None, Option(metavar="NAME", help="Score each visit by itself.")]
+VisitOrder = Annotated[
+    list[str] | None, Option(metavar="A,B", help="From first to last, where names do not say.")
+]
 FamilyColumn = Annotated[str | None, Option(metavar="NAME", help="Never split these people.")]
 Prevalence = Annotated[
     list[str] | None, Option(metavar="0.01,0.1", help="Also predictive values at these.")
@@ -122,6 +125,7 @@ def run(
     classes: Classes = None,
     where: Where = None,
     visit_column: VisitColumn = None,
+    visit_order: VisitOrder = None,
     family_column: FamilyColumn = None,
     outcome: OutcomeColumn = None,
     adjust: Annotated[
@@ -162,6 +166,7 @@ def run(
         "predictors": words(predictors),
         "where": where,
         "visit_column": visit_column,
+        "visit_order": words(visit_order),
         "family_column": family_column,
         "adjust": words(adjust),
         "subgroups": words(subgroups),

@@ -12,7 +12,7 @@ from psysignal.errors import DataError
 from psysignal.evaluation.design.kinship import Kinship
 from psysignal.evaluation.design.table import Design, design_of
 from psysignal.evaluation.statistics.confounds import check_covariates
-from psysignal.evaluation.statistics.retest import between_visits, in_order
+from psysignal.evaluation.statistics.retest import between_visits
 from psysignal.evaluation.statistics.table_one import table_one
 
 PEOPLE = np.arange(120)
@@ -108,4 +108,3 @@ def test_retest_is_that_of_the_analysis_of_variance():
     assert row.icc == pytest.approx((between - error) / (between + error))
     assert (row.first, row.change) == ("pre", pytest.approx(-31 / 6))
     assert row.icc_low < row.icc < row.icc_high
-    assert in_order(["week 10", "week 2", "Baseline"]) == ["Baseline", "week 2", "week 10"]

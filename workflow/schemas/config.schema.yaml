@@ -18,6 +18,7 @@ properties:
   predictors: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Names or patterns of the columns that are an input."}
   where: {type: [array, "null"], items: {type: string}, description: "Only these rows of a sheet, such as `[task=rest]`."}
   visit_column: {type: [string, "null"], minLength: 1, description: "Each visit in this column is a case of its own."}
+  visit_order: {type: [array, "null"], items: {type: [string, integer]}, description: "The visits from first to last, where their names do not say it."}
   family_column: {type: [string, "null"], minLength: 1, description: "People who share a value here are never split."}
   adjust: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds `EXPERIMENT_adjusted`, which goes beyond these columns."}
   subgroups: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds figures in each level of these columns."}

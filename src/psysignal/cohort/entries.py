@@ -57,6 +57,7 @@ class Sheet:
     roles: dict[str, str] = field(default_factory=dict)
     caveats: list[str] = field(default_factory=list)
     pooled: list[str] = field(default_factory=list)
+    visits: list[str] = field(default_factory=list)  # from first to last
 
     @property
     def files(self) -> list[Path]:

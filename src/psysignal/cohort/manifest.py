@@ -55,6 +55,7 @@ class Manifest(TypedDict):
     outcome: str
     simulated: bool
     predictors: list[str]
+    visits: list[str]
     inputs: dict[str, Manifest]
     title: NotRequired[str]
 
@@ -135,6 +136,7 @@ def _manifest(signal: str, people: list[ListedPerson], sheet: Sheet | None) -> M
         "pair": sheet.selection.pair if sheet else [],
         "outcome": (sheet.selection.outcome or "") if sheet else "",
         "predictors": list(sheet.entries[0].predictors) if sheet else [],
+        "visits": sheet.visits if sheet else [],
         "simulated": bool(sheet and sheet.is_simulated),
         "inputs": {},
     }

@@ -28,6 +28,7 @@ class Selection:
     predictors: Sequence[str] = ()
     labelled: bool = True
     files: bool = True
+    visit_order: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         distinct = len(set(map(normalise_label, self.classes)))
@@ -39,9 +40,10 @@ class Selection:
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Self:
-        classes = [str(one) for one in config.get("classes") or ()]
-        columns = config.get("visit_column"), config.get("family_column"), config.get("outcome")
-        return cls(classes, config.get("where") or (), *columns, config.get("predictors") or ())
+        lists = ("classes", "where", "predictors", "visit_order")
+        given: dict[str, Any] = {key: list(map(str, config.get(key) or ())) for key in lists}
+        given |= {key: config.get(key) for key in ("visit_column", "family_column", "outcome")}
+        return cls(**given)
 
     @property
     def several_classes(self) -> list[str]:

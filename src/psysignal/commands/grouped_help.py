@@ -9,7 +9,7 @@ from typer.core import TyperCommand
 _PURPOSES = {
     "Where from and to": "samples out",
     "What to predict": "positive classes outcome predictors where",
-    "The design": "visit-column family-column site-column harmonise adjust subgroups",
+    "The design": "visit-column visit-order family-column site-column harmonise adjust subgroups",
     "Models and figures": "experiments folds repeats prevalence learning-curve thin models",
     "Reading the sheet": "person-column label-column file-column encoding",
     "Reading recordings": "rate kind unit column rows worksheet channels channel-names montage",

@@ -17,6 +17,7 @@ from psysignal.cohort.manifest import Manifest, joined_manifest, make_manifest, 
 from psysignal.cohort.predictor_checks import checked
 from psysignal.cohort.predictors import read_predictors
 from psysignal.cohort.sufficiency import check_experiments
+from psysignal.cohort.visits import order_visits
 from psysignal.commands.launch import Launch, check_results_folder
 from psysignal.commands.run_config import Options, make_config
 from psysignal.errors import ConfigError, counted, some_of
@@ -45,6 +46,7 @@ from psysignal.storage.files import write_json
 
 def run(sheet: Sheet, options: Options) -> int:
     flags = options.flags
+    order_visits(sheet)
     found = survey.survey(sheet, progress(sheet.entries, "Checking recordings"), options.reading)
     manifest = _manifest(sheet, found, options.reading)
     config = make_config(manifest, options, sheet, found)

@@ -109,6 +109,7 @@ class Dataset:
     contrasts: dict[str, tuple[str, ...]] = field(default_factory=dict)
     predictors: Sequence[str] = ()
     pair: Sequence[str] = ()
+    visits: Sequence[str] = ()  # from first to last
 
     def __post_init__(self) -> None:
         # Results must not depend on the order in which a sheet lists its people.
@@ -124,6 +125,8 @@ class Dataset:
             columns["outcome"] = [one.outcome for one in people]
         if any(one.visit for one in people):
             columns["visit"] = [one.visit for one in people]
+        if self.visits:
+            columns["visit_number"] = [self.visits.index(person.visit) for person in people]
         if any(one.family for one in people):
             columns["unit"] = [one.unit for one in people]
         for signal, having in self.inputs.items():

@@ -9,7 +9,7 @@ from typing import Any
 from psysignal.datasets.base import Dataset, Person
 from psysignal.errors import ConfigError, InputError
 
-FORMAT_VERSION = 3  # earlier versions only lack fields, and open as they are
+FORMAT_VERSION = 4  # earlier versions only lack fields, and open as they are
 
 
 def make_dataset(manifest: str | None = None) -> Dataset:

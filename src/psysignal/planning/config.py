@@ -78,6 +78,7 @@ class Config:
     predictors: Sequence[str] | None = None
     where: Sequence[str] | None = None
     visit_column: str | None = None
+    visit_order: Sequence[str | int] | None = None
     family_column: str | None = None
     adjust: Sequence[str] | None = None
     subgroups: Sequence[str] | None = None

@@ -35,6 +35,7 @@ _OF_A_SHEET = (
     "predictors",
     "where",
     "visit_column",
+    "visit_order",
     "family_column",
     "subgroups",
     "adjust",

@@ -57,7 +57,7 @@ def read_column(cells: list[str]) -> Column:
     if len(set(words)) < 2:
         return Column("left out: " + ("the same for everyone" if any(words) else "empty"))
     written, doubt = numbers_in(words)
-    numbers, filled = without_codes(_dates(words) or written.tolist()), sum(map(bool, words))
+    numbers, filled = without_codes(day_numbers(words) or written.tolist()), sum(map(bool, words))
     known = numbers[~np.isnan(numbers)]
     if len(known) > filled / 2 and (distinct := len(np.unique(known))) > 1:
         others = [
@@ -93,7 +93,7 @@ def are_dates(words: list[str]) -> bool:
     return any(words) and bool(_day_readings(words))
 
 
-def _dates(words: list[str]) -> list[float] | None:
+def day_numbers(words: list[str]) -> list[float] | None:
     """Days, if one order of day and month, and no other, fits the whole column."""
     readings = _day_readings(words)
     return [float(day or np.nan) for day in readings.pop()] if len(readings) == 1 else None
@@ -134,7 +134,7 @@ def levels_of(cells: list[str]) -> tuple[np.ndarray | None, np.ndarray]:
     """
     words = np.array(list(map(plain_word, cells)), object)
     column, distinct = read_column(cells), len(set(words) - {""})
-    if column.numbers is not None and not _dates(words.tolist()):
+    if column.numbers is not None and not day_numbers(words.tolist()):
         known = ~np.isnan(column.numbers)
         if len(np.unique(column.numbers[known])) > _MOST_LEVELS:
             return column.numbers, words

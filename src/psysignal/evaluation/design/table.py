@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from psysignal.evaluation.design.chronology import chronological
 from psysignal.evaluation.design.kinship import Kinship
 
 
@@ -73,6 +74,13 @@ class Design:
         if self.roles.site is None:
             return None
         return np.asarray(pd.factorize(self.cases[self.roles.site], sort=True)[0])
+
+    @property
+    def visit_order(self) -> list[str]:
+        """The visits from first to last. A design that does not number them goes by their names."""
+        if "visit_number" in self.cases:
+            return list(self.cases.sort_values("visit_number")["visit"].unique())
+        return chronological(self.cases["visit"]) or sorted(set(self.cases["visit"]))
 
     @property
     def has_one_case_a_unit(self) -> bool:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -17,13 +16,12 @@ _COLUMNS = (
     *("change", "change_low", "change_high", "icc", "icc_low", "icc_high"),
 )
 _FEWEST = 3
-_EARLY = re.compile(r"screening|baseline|bl|pre|before|test", re.IGNORECASE)
 
 
 def between_visits(design: Design, values: Mapping[str, np.ndarray]) -> pd.DataFrame:
     """For each visit and the next, among those who have both. Values are NaN where missing."""
     visits, rows = design.cases["visit"].to_numpy(), []
-    for first, second in pairwise(in_order(visits.tolist())):
+    for first, second in pairwise(design.visit_order):
         _, before, after = np.intersect1d(
             design.people[visits == first], design.people[visits == second], return_indices=True
         )
@@ -35,16 +33,6 @@ def between_visits(design: Design, values: Mapping[str, np.ndarray]) -> pd.DataF
             figures = _figures(own[known], design.units[known[:, 0]])
             rows.append((name, first, second, len(known), *figures))
     return pd.DataFrame(rows, columns=list(_COLUMNS))
-
-
-def in_order(visits: Sequence[str]) -> list[str]:
-    """Baseline and the like first, and then by name, with numbers by their size."""
-
-    def place(visit: str) -> tuple[bool, str]:
-        padded = re.sub(r"\d+", lambda number: number[0].zfill(9), visit.casefold())
-        return not _EARLY.fullmatch(visit), padded
-
-    return sorted(set(visits), key=place)
 
 
 def _figures(pairs: np.ndarray, units: np.ndarray) -> list[float]:
