@@ -112,6 +112,15 @@ def test_days_follow_a_clock_that_is_changed(jump_s):
     assert quality["faults"]["clock changes"] == 1
 
 
+def test_part_days_are_left_out_even_with_enough_hours_on_the_wrist(week):
+    from_2_h_to_22_h = recording(week[120 : 4 * DAY - 120], start_h=2)
+    days = cut(clean(from_2_h_to_22_h)[0]).values
+    assert np.array_equal(days, week.reshape(-1, DAY)[1:3])
+    measures = describe(from_2_h_to_22_h).measures
+    assert measures["n_days"] == 2
+    assert measures["mean_activity"] == pytest.approx(week[DAY : 3 * DAY].mean())
+
+
 def test_a_recording_without_a_whole_day_is_refused(week):
     with pytest.raises(PsysignalError, match="2 are part days"):
         clean(recording(week[: DAY + 300], 9))
