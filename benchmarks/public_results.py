@@ -11,7 +11,7 @@ from pathlib import Path
 from measure import print_table
 
 from psysignal.ecg.waves.beats import BOUNDARIES, WAVES
-from psysignal.hrv.declaration import RR
+from psysignal.hrv.declaration import HEARTBEATS
 from psysignal.reporting.parts.html import interval, number
 from psysignal.reporting.parts.results import Result
 from psysignal.reporting.sections import qt
@@ -25,7 +25,7 @@ def figures(result: Result) -> dict[str, object]:
 
 
 def hrv_acc(results: Path) -> None:
-    print_table([figures(Result(results / "hrv_acc" / name)) for name in RR.experiments])
+    print_table([figures(Result(results / "hrv_acc" / name)) for name in HEARTBEATS.experiments])
 
 
 def eeg(results: Path) -> None:

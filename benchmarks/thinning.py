@@ -16,7 +16,7 @@ from cohorts import default_study, read_cohort, stacked
 
 from psysignal.evaluation.statistics.metrics import point_metrics
 from psysignal.hrv.cleaning import clean
-from psysignal.hrv.declaration import RR
+from psysignal.hrv.declaration import HEARTBEATS
 from psysignal.hrv.windows import cut
 from psysignal.models.fitting import build_model
 from psysignal.planning.experiments import Experiment
@@ -41,7 +41,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("mirror", type=Path)
     parser.add_argument("--beats", type=int, nargs="+", default=[1000])
-    parser.add_argument("--experiments", nargs="+", default=RR.experiments)
+    parser.add_argument("--experiments", nargs="+", default=HEARTBEATS.experiments)
     options = parser.parse_args()
     series, labels = read_cohort(options.mirror, "hrv_acc")
     print("| Experiment | Beats a person | Accuracy | AUC |")

@@ -18,8 +18,9 @@ from publish import DOCS, publish, tables_in
 
 from psysignal.cli import app
 from psysignal.datasets.registry import DATASETS
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.runtime.imports import load_object
+from psysignal.signals.declaration import Combination
 
 ROOT = DOCS.parent
 FROM_THE_JOB = {"n_jobs", "random_state", "sampling_rate_hz", "checkpoint", "noise"}
@@ -97,13 +98,17 @@ def config_tables() -> list[str]:
     experiment = [(f"`{key}`", text) for key, text in keys(schema["$defs"]["experiment"])]
     of_signals = [
         (f"`{name}`", f"`{key}`", text)
-        for name, signal in SIGNALS.items()
+        for name, signal in INPUTS.items()
         for key, text in keys(read(signal.schema))
     ]
     alike: dict[Row, list[str]] = {}
-    for signal in SIGNALS.values():
+    for signal in INPUTS.values():
         for name, model in signal.models.items():
-            own = "" if signal.combines else parameters(load_object(model.path), model.params)
+            own = (
+                ""
+                if isinstance(signal, Combination)
+                else parameters(load_object(model.path), model.params)
+            )
             alike.setdefault((f"`{signal.name}`", own), []).append(f"`{name}`")
     models = [(", ".join(names), *row) for row, names in alike.items()]
     datasets = [

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import pytest
 from support.pipeline import ROOT
 
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 
 PACKAGE = ROOT / "src/psysignal"
 MODULES = {
@@ -86,7 +86,7 @@ def test_a_signal_is_named_only_where_it_is_declared_or_found():
         "/".join(module)
         for module, path in MODULES.items()
         for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.Constant) and node.value in SIGNALS
+        if isinstance(node, ast.Constant) and node.value in INPUTS
     }
     own = {*OF_SIGNALS, "combined"}
     elsewhere = {name for name in naming if name.split("/")[0] not in {*own, "datasets"}}

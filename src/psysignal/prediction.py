@@ -16,10 +16,14 @@ from psysignal.models.estimator import Estimator
 from psysignal.models.inputs import LAYOUTS, Inputs
 from psysignal.models.measured_windows import measure_windows
 from psysignal.models.saved import SavedModel, load_model
-from psysignal.planning.signals import SIGNALS, measures_of
+from psysignal.planning.signals import (
+    INPUTS,
+    RECORDED,
+    measures_of,
+    studied_signal,
+)
 from psysignal.readers.base.options import ReadOptions, as_options
 from psysignal.readers.identification import find
-from psysignal.runtime.imports import load_object
 from psysignal.signals.fingerprints import content_digest
 from psysignal.signals.novelty import unusual_figures
 from psysignal.signals.quality import quality_warnings
@@ -69,7 +73,7 @@ class ScoredFile:
 
 def load_classifier(folder: Path, trust: Sequence[str] = ()) -> SavedModel:
     model = load_model(folder, trust)
-    if not SIGNALS[model.details.signal].classifies:
+    if not INPUTS[model.details.signal].classifies:
         raise InputError(folder, "finds ECG waves; use it with `psysignal delineate --model`")
     return model
 
@@ -117,28 +121,29 @@ def score_file(
     model: SavedModel, path: Path, options: ReadOptions | float | None = None
 ) -> ScoredFile:
     card, spec = model.details, model.details.experiment
-    if not SIGNALS[card.signal].reader:
-        raise InputError(path, f"the model needs {SIGNALS[card.signal].noun}, from a sheet")
+    if card.signal not in RECORDED:
+        raise InputError(path, f"the model needs {INPUTS[card.signal].noun}, from a sheet")
     options = as_options(options)
     # The model may have been given a channel that no name marks as EEG.
     needed = [*options.channels, *spec.cleaning.get("channels", ())]
     finding = find(path, options.updated(channels=needed, other_channels=True))
-    kind, signal = SIGNALS[finding.kind], SIGNALS[card.signal]
-    if kind.study != signal.name:
+    signal = studied_signal(finding.kind)
+    if signal.name != card.signal:
+        holds, needs = INPUTS[finding.kind].noun, INPUTS[card.signal].noun
         raise InputError(
-            path, f"wrong kind of signal: it holds {kind.noun}, and the model needs {signal.noun}"
+            path, f"wrong kind of signal: it holds {holds}, and the model needs {needs}"
         )
     recording = read_for_study(finding)
     noise = screen(signal.name, recording, path)
     try:
-        cleaned, quality = load_object(signal.cleaner)(recording, **spec.cleaning)
-        windows = load_object(signal.cutter)(cleaned, **spec.window)
+        cleaned, quality = signal.cleaner.load()(recording, **spec.cleaning)
+        windows = signal.cutter.load()(cleaned, **spec.window)
         values = windows.values[windows.scored]
         scores = score_windows_of(model, values)
     except PsysignalError as error:
         raise InputError(path, str(error)) from error
     seconds = float(windows.end_s[-1])
-    figures = load_object(signal.profiler)(values, seconds, windows.about)
+    figures = signal.profiler.load()(values, seconds, windows.about)
     unusual = unusual_figures(figures, card.training_ranges)
     if (rate := spec.cleaning.get("sampling_rate_hz")) and isinstance(recording, Sampled):
         figures["rate"] = recording.sampling_rate_hz

@@ -10,9 +10,8 @@ from psysignal.activity.cleaning import clean, common_settings
 from psysignal.activity.description import describe
 from psysignal.activity.features import DAY_FEATURES, day_features
 from psysignal.activity.windows import cut
-from psysignal.signals.declaration import FileForm
 from psysignal.signals.description import Description, of_person
-from psysignal.signals.recordings import Epochs
+from psysignal.signals.recordings import Epochs, FileForm
 
 DAY = 1440
 

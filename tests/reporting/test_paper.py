@@ -5,7 +5,7 @@ from support.pipeline import ROOT, read_csv
 
 from psysignal.eeg import methods as eeg
 from psysignal.hrv import methods as hrv
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.reporting.figures.style import panels
 from psysignal.reporting.paper.files import Manuscript
 from psysignal.reporting.paper.references import all_references, cited_in
@@ -27,7 +27,7 @@ def test_whatever_a_text_cites_is_listed_and_the_other_way_round():
 
 
 def test_every_shipped_model_and_member_has_words_for_the_methods():
-    for signal in SIGNALS.values():
+    for signal in INPUTS.values():
         for name, model in signal.models.items():
             assert model.methods or set(load_object(model.path).MEMBERS) == set(model.members), name
 

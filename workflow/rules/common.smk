@@ -36,7 +36,7 @@ JOBS = Jobs(STUDY, lambda: list(workflow.dag_settings.targets))
 HOOKS = Hooks(workflow, JOBS)
 keep_provenance(workflow, JOBS)
 path = STUDY.path
-DELINEATED = STUDY.datasets_with_task("_waves")
+DELINEATED = STUDY.wave_datasets()
 CLASSIFIED = [name for name in DATASETS if name not in DELINEATED]
 
 

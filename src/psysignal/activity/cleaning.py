@@ -13,9 +13,8 @@ from psysignal.activity.declaration import ACTIVITY
 from psysignal.activity.rhythm import binned
 from psysignal.activity.wear import MINUTES_A_DAY, off_wrist
 from psysignal.errors import PsysignalError
-from psysignal.signals.declaration import CommonSettings, FileForm
 from psysignal.signals.quality import Quality
-from psysignal.signals.recordings import Epochs, Sampled
+from psysignal.signals.recordings import CommonSettings, Epochs, FileForm, Sampled
 
 OFF_WRIST_MINUTES = ACTIVITY.cleaning["off_wrist_minutes"]
 LEAST_HOURS = ACTIVITY.cleaning["least_hours"]

@@ -13,7 +13,7 @@ from psysignal.cohort.survey import Facts
 from psysignal.combined.declaration import SEVERAL
 from psysignal.datasets.cohort import FORMAT_VERSION, dataset_of
 from psysignal.evaluation.design.table import Design, design_of
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS, RECORDED
 from psysignal.storage.files import short_digest
 from psysignal.tabular.declaration import TABLE
 from psysignal.tabular.rows import Cell
@@ -85,8 +85,8 @@ def make_manifest(
         "megabytes": sum(one.megabytes for one in found),
         "beats": sum(_beats(one) for one in found),
     }
-    if converter := max(SIGNALS[one.kind].converter for one in found):
-        manifest |= {"reader": converter, "reading": {"sampling_rate_hz": sampling_rate_hz}}
+    if conversion := next(filter(None, (RECORDED[facts.kind].conversion for facts in found)), None):
+        manifest |= {"reader": conversion.reader, "reading": {"sampling_rate_hz": sampling_rate_hz}}
     return manifest
 
 
@@ -107,7 +107,7 @@ def joined_manifest(sheet: Sheet, inputs: list[Manifest]) -> Manifest:
         return inputs[0]
     fingerprints: dict[str, list[str]] = defaultdict(list)
     for one in inputs:
-        one["title"] = f"Your cohort: {SIGNALS[one['signal']].noun}"
+        one["title"] = f"Your cohort: {INPUTS[one['signal']].noun}"
         for person in one["people"]:
             fingerprints[person["key"]].append(person["fingerprint"])
     people = [
@@ -124,7 +124,7 @@ def _manifest(signal: str, people: list[ListedPerson], sheet: Sheet | None) -> M
     return {
         "format_version": FORMAT_VERSION,
         "signal": signal,
-        "reader": SIGNALS[signal].reader,
+        "reader": RECORDED[signal].reader if signal in RECORDED else "",
         "reading": {},
         "cleaning": {},
         "megabytes": 0,
@@ -146,7 +146,7 @@ def _beats(one: Facts) -> int:
     """Those of a recording whose beats are yet to be found are reckoned at 70 a minute."""
     if one.series:
         return len(one.series.rr_ms)
-    return round(one.seconds * 70 / 60) if SIGNALS[one.kind].converter else 0
+    return round(one.seconds * 70 / 60) if RECORDED[one.kind].conversion else 0
 
 
 def _grouped(items: list[Item], entries: list[Entry]) -> dict[str, list[Item]]:

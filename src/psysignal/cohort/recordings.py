@@ -5,36 +5,32 @@ from __future__ import annotations
 from pathlib import Path
 
 from psysignal.errors import InputError, PsysignalError
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS, RECORDED
 from psysignal.readers.identification import Finding
-from psysignal.runtime.imports import load_object
 from psysignal.signals.quality import quality_warnings
 from psysignal.signals.recordings import Recording
 
-NAMES = {name: signal.noun for name, signal in SIGNALS.items()}
+NAMES = {name: signal.noun for name, signal in INPUTS.items()}
 
 
 def read_for_study(finding: Finding) -> Recording:
     """As the signal of the study that it would join: an ECG gives its heartbeats."""
-    if converter := SIGNALS[finding.kind].converter:
-        converted: Recording = load_object(converter)(
-            finding.source.path, **finding.options.given()
-        )
-        return converted
+    if conversion := RECORDED[finding.kind].conversion:
+        return conversion.reader.load()(finding.source.path, **finding.options.given())
     return finding.read()
 
 
 def screen(kind: str, recording: Recording, path: Path) -> list[str]:
     """Refuses a recording with no usable signal, and gives the warnings on one like noise."""
-    screener = SIGNALS[kind].screener
+    screener = RECORDED[kind].screener
     try:
-        return list(load_object(screener)(recording)) if screener else []
+        return screener.load()(recording) if screener else []
     except PsysignalError as error:
         raise InputError(path, str(error)) from error
 
 
 def warnings_as_read(kind: str, recording: Recording) -> list[str]:
     """The reader's, and those on the quality of the recording before any cleaning."""
-    if not (inspector := SIGNALS[kind].inspector):
+    if not (inspector := RECORDED[kind].inspector):
         return list(recording.warnings)
-    return [*recording.warnings, *quality_warnings(load_object(inspector)(recording))]
+    return [*recording.warnings, *quality_warnings(inspector.load()(recording))]

@@ -12,8 +12,7 @@ from psysignal.cohort.entries import Sheet
 from psysignal.cohort.survey import Facts
 from psysignal.errors import PsysignalError
 from psysignal.planning.experiments import Experiment
-from psysignal.planning.signals import SIGNALS
-from psysignal.runtime.imports import load_object
+from psysignal.planning.signals import BODY_SIGNALS
 from psysignal.signals.recordings import RRSeries
 
 _SHORT_S = 300  # in a cohort of longer recordings, one that is too short is a fault
@@ -54,9 +53,9 @@ def _why_too_short(
         least = window.get("seconds") or window.get("length", 0) / 2
         too_short = one.seconds < least
         return f"too short: {one.seconds:g} s, and a window needs {least:g} s" if too_short else ""
-    signal = SIGNALS[one.signal]
+    signal = BODY_SIGNALS[one.signal]
     try:
-        load_object(signal.cutter)(load_object(signal.cleaner)(series, **cleaning)[0], **window)
+        signal.cutter.load()(signal.cleaner.load()(series, **cleaning)[0], **window)
     except PsysignalError as error:
         return str(error)
     return ""
@@ -64,7 +63,7 @@ def _why_too_short(
 
 def suited_to_length(found: Sequence[Facts], entries: list[Settings]) -> list[Settings]:
     """The `entries` of one signal, changed as little as lets a cohort of short recordings run."""
-    signal = SIGNALS[found[0].signal]
+    signal = BODY_SIGNALS[found[0].signal]
     if not signal.shorter or median(one.seconds for one in found) >= _SHORT_S:
         return entries
     beats = [

@@ -13,15 +13,13 @@ import numpy as np
 from psysignal.cohort.entries import Entry, Sheet
 from psysignal.cohort.recordings import NAMES, screen, warnings_as_read
 from psysignal.errors import InputError, some_of
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import BODY_SIGNALS, INPUTS, RECORDED, studied_signal
 from psysignal.readers.base.options import ReadOptions, as_options
 from psysignal.readers.containers.workbook import is_workbook
 from psysignal.readers.identification import find
-from psysignal.runtime.imports import load_object
-from psysignal.signals.declaration import CommonSettings, FileForm
 from psysignal.signals.fingerprints import content_digest, fingerprint_of
 from psysignal.signals.overlap import overlapping_pairs, sketch
-from psysignal.signals.recordings import RRSeries
+from psysignal.signals.recordings import FileForm, RRSeries
 
 _FEWEST_PEOPLE = 4  # for two in each of two groups
 
@@ -47,7 +45,7 @@ class Facts:
     @property
     def signal(self) -> str:
         """An ECG joins a study as the intervals between its R peaks."""
-        return SIGNALS[self.kind].study
+        return studied_signal(self.kind).name
 
     @property
     def name(self) -> str:
@@ -129,7 +127,7 @@ def _without_strays(sheet: Sheet, found: list[Facts], expected: Collection[str])
 
 
 def by_signal(found: Sequence[Facts]) -> dict[str, list[Facts]]:
-    return {name: own for name in SIGNALS if (own := [one for one in found if one.signal == name])}
+    return {name: own for name in INPUTS if (own := [one for one in found if one.signal == name])}
 
 
 def _read(entry: Entry, options: ReadOptions) -> tuple[Facts, list[str], list[str]]:
@@ -148,9 +146,12 @@ def _read(entry: Entry, options: ReadOptions) -> tuple[Facts, list[str], list[st
         montage = recording.channels, recording.sampling_rate_hz
         facts = Facts(entry, kind, digest, seconds, size, None, *montage, known, recording.bad)
         facts = replace(facts, sketch=sketch(recording))
-    facts = replace(facts, fingerprint=fingerprint_of(recording, SIGNALS[kind].converter_files))
-    if probe := SIGNALS[kind].why_unconvertible:
-        facts = replace(facts, why_unconvertible=load_object(probe)(recording))
+    conversion = RECORDED[kind].conversion
+    facts = replace(
+        facts, fingerprint=fingerprint_of(recording, conversion.files if conversion else ())
+    )
+    if conversion:
+        facts = replace(facts, why_unconvertible=conversion.check.load()(recording))
     warnings = [*screen(kind, recording, entry.path), *warnings_as_read(kind, recording)]
     return facts, warnings, finding.source.left_out
 
@@ -187,13 +188,13 @@ def _check_copies(sheet: Sheet, found: list[Facts]) -> None:
 
 def common_cleaning(sheet: Sheet, found: list[Facts], asked: list[str]) -> dict[str, Any]:
     """What makes the files of one signal alike. `asked` are the user's channels."""
-    signal = SIGNALS[found[0].signal]
+    signal = BODY_SIGNALS[found[0].signal]
     if signal.framed:
         return common_montage(sheet, found, asked)
     if not signal.harmoniser:
         return {}
     forms = [FileForm(one.options.found[0], one.channels, one.sampling_rate_hz) for one in found]
-    common: CommonSettings = load_object(signal.harmoniser)(forms)
+    common = signal.harmoniser.load()(forms)
     for place, why in common.problems.items():
         sheet.problems.append((found[place].entry.row, f"{found[place].name} {why}"))
     sheet.warnings += common.warnings

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from psysignal.signals.declaration import Model, Signal
+from psysignal.signals.declaration import Combination, Model, Reporting
 
-SEVERAL = Signal(
+SEVERAL = Combination(
     name="several",
     noun="several inputs",
-    reader="",
-    cleaner="",
-    cutter="",
-    combines=True,
     schema=Path(__file__).with_name("schema.yaml"),
     models={
         "stack": Model(
@@ -25,7 +21,5 @@ SEVERAL = Signal(
         )
     },
     experiments=("combined",),
-    headline="combined",
-    report="psysignal.reporting.classifiers.ClassifierReport",
-    methods="",
+    reporting=Reporting(headline="combined"),
 )

@@ -9,12 +9,11 @@ import numpy as np
 from psysignal.cohort.recordings import read_for_study
 from psysignal.commands.outputs import check_output
 from psysignal.errors import InputError
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import studied_signal
 from psysignal.readers.base.options import ReadOptions
 from psysignal.readers.identification import find
 from psysignal.runtime.console import progress, say, warn_once_each
-from psysignal.runtime.imports import load_object
-from psysignal.signals.description import Description, rounded
+from psysignal.signals.description import rounded
 from psysignal.signals.recordings import RRSeries
 from psysignal.storage.spreadsheets import write_csv
 
@@ -33,9 +32,9 @@ def features(
         except InputError as error:
             say(f"Error: {error}")
             continue
-        describer = SIGNALS[SIGNALS[finding.kind].study].describer
+        describe = studied_signal(finding.kind).describer.load()
         asked = {"detrend": True} if detrend and isinstance(recording, RRSeries) else {}
-        description: Description = load_object(describer)(recording, clean, **asked)
+        description = describe(recording, clean, **asked)
         warnings += [(path, one) for one in (*recording.warnings, *description.warnings)]
         if detrend and not asked:
             warnings.append((path, "--detrend is for heartbeats, and is not applied"))

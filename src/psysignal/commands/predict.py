@@ -16,7 +16,7 @@ from psysignal.errors import InputError, PsysignalError, some_of
 from psysignal.evaluation.targets.registry import target_of
 from psysignal.models.card import ModelCard
 from psysignal.models.saved import SavedModel, read_card
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS, RECORDED
 from psysignal.prediction import predict_file
 from psysignal.readers.base.options import ReadOptions
 from psysignal.reporting.parts.html import interval
@@ -36,8 +36,8 @@ def sheet_among(folder: Path, files: list[Path], samples: Path | None) -> Path |
     """A model that takes no lone recording takes a lone file for a sheet."""
     if bool(files) == bool(samples):
         raise PsysignalError("give either recordings, or a sheet with --samples")
-    signal = SIGNALS.get(read_card(folder).signal)
-    return files[0] if signal and not signal.reader and len(files) == 1 else samples
+    signal = read_card(folder).signal
+    return files[0] if signal in INPUTS and signal not in RECORDED and len(files) == 1 else samples
 
 
 def _opened(folder: Path, trust: list[str]) -> SavedModel:

@@ -32,7 +32,7 @@ from psysignal.planning.experiments import (
 )
 from psysignal.planning.jobs import Jobs
 from psysignal.planning.outdated import mark_outdated, outdated_warning
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.planning.study import Study
 from psysignal.readers.base.options import ReadOptions
 from psysignal.reporting.sections.inputs import unequal_inputs
@@ -86,7 +86,7 @@ def run(sheet: Sheet, options: Options) -> int:
         say("Recordings here say that they are simulated, and so will every page.")
     who = study.dataset("cohort").head_count
     for signal, having in study.dataset("cohort").inputs.items():
-        say(f"With {SIGNALS[signal].noun}: {having.head_count}")
+        say(f"With {INPUTS[signal].noun}: {having.head_count}")
     say(f"{who}; running {', '.join(one.name for one in experiments)}")
     if note := thinning_note({one.name: one.thin_to for one in experiments}):
         say(note)
@@ -174,7 +174,7 @@ def _plan(config: dict[str, Any], manifest: Manifest) -> Study:
     if skipped and not experiments:
         raise ConfigError("; ".join(f"{name} {why}" for name, why in skipped.items()))
     if unfit or not experiments:
-        signals = [SIGNALS[name] for name in manifest["inputs"] or [manifest["signal"]]]
+        signals = [INPUTS[name] for name in manifest["inputs"] or [manifest["signal"]]]
         raise ConfigError(
             f"{', '.join(unfit or named)} cannot run on this cohort, whose files hold "
             f"{' and '.join(one.noun for one in signals)}; "

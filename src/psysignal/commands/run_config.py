@@ -30,7 +30,7 @@ from psysignal.planning.experiments import (
 )
 from psysignal.planning.overrides import merged, with_numbers
 from psysignal.planning.schema import check_config
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.readers.base.options import ReadOptions
 from psysignal.readers.base.text import read_text
 from psysignal.runtime.locations import pipeline_root
@@ -80,7 +80,7 @@ def make_config(
     config, parts = _shipped(), {manifest["signal"]: manifest} | manifest["inputs"]
     shipped = config["experiments"]
     for name, part in parts.items():
-        if (most := SIGNALS[name].most_one_out) and len(part["people"]) > most:
+        if (most := INPUTS[name].most_one_out) and len(part["people"]) > most:
             if not (manifest["classes"] or manifest["outcome"]):  # which never leave one out
                 sheet.warnings.append(
                     f"with over {most} people, person-wise folds replace leaving one out"
@@ -105,7 +105,7 @@ def make_config(
         and entry.family.partition("-")[0] not in shipped
         and not entry.adjust
     ]
-    usual = [name for signal in parts for name in SIGNALS[signal].experiments]
+    usual = [name for signal in parts for name in INPUTS[signal].experiments]
     config["select"] = options.experiments or config["select"] or [*usual, *own]
     for recordings in by_signal(found).values():
         _suit_length(config, shipped, recordings, sheet)

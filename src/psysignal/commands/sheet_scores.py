@@ -16,7 +16,7 @@ from psysignal.cohort.selection import Selection
 from psysignal.errors import InputError, some_of
 from psysignal.models.card import ModelCard
 from psysignal.models.saved import SavedModel, read_card
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.prediction import score_file, score_windows_of
 from psysignal.readers.base.options import ReadOptions
 from psysignal.runtime.console import progress
@@ -187,7 +187,7 @@ def _say_who_lacks(sheet: Sheet, cases: list[str], inputs: dict[str, InputScores
     for name, own in inputs.items():
         if lacking := len(cases) - len(own.scores):
             sheet.caveats.append(
-                f"{lacking} of {len(cases)} are scored without {SIGNALS[name].noun}."
+                f"{lacking} of {len(cases)} are scored without {INPUTS[name].noun}."
             )
 
 

@@ -1,20 +1,26 @@
-"""ECG as a signal. Its own models find waves; in a cohort it stands for its heartbeats."""
+"""The task of finding an ECG's waves. In a cohort, an ECG stands for its heartbeats."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from psysignal.signals.declaration import NETWORK_COST, Model, Signal
+from psysignal.signals.declaration import (
+    NETWORK_COST,
+    Conversion,
+    ImportPath,
+    Model,
+    Reporting,
+    WaveTask,
+)
 
 _PAPER = "Zavoyskih et al. 2019"
 
-ECG = Signal(
+ECG_WAVES = WaveTask(
     name="ecg",
     noun="an ECG",
-    reader="psysignal.readers.ecg.read_ecg",
-    cleaner="psysignal.ecg.leads.clean",
-    cutter="psysignal.ecg.leads.cut",
-    task="_waves",
+    reader=ImportPath("psysignal.readers.ecg.read_ecg"),
+    cleaner=ImportPath("psysignal.ecg.leads.clean"),
+    cutter=ImportPath("psysignal.ecg.leads.cut"),
     schema=Path(__file__).with_name("schema.yaml"),
     models={
         "haar_cnn": Model(
@@ -39,10 +45,14 @@ ECG = Signal(
             methods="is the prominence method of NeuroKit2 (Makowski et al. 2021)",
         ),
     },
-    studied_as="rr",
-    converter="psysignal.ecg.pretrained.read_heartbeats",
-    converter_files=(Path(__file__).parent / "weights" / "arrays.npz",),
-    why_unconvertible="psysignal.ecg.pretrained.why_no_heartbeats",
-    report="psysignal.reporting.ecg.Report",
-    methods="Each lead was used whole, and each model filtered it for itself.",
+    conversion=Conversion(
+        signal="rr",
+        reader=ImportPath("psysignal.ecg.pretrained.read_heartbeats"),
+        check=ImportPath("psysignal.ecg.pretrained.why_no_heartbeats"),
+        files=(Path(__file__).parent / "weights" / "arrays.npz",),
+    ),
+    reporting=Reporting(
+        page="psysignal.reporting.ecg.Report",
+        methods="Each lead was used whole, and each model filtered it for itself.",
+    ),
 )

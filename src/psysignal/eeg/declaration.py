@@ -5,7 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 
 from psysignal.eeg.architectures import ALGORITHMS, ARCHITECTURES
-from psysignal.signals.declaration import NETWORK_COST, Cost, Model, Signal
+from psysignal.signals.declaration import (
+    NETWORK_COST,
+    BodySignal,
+    Cost,
+    ImportPath,
+    Model,
+    Reporting,
+)
 
 _CLASSICAL = "psysignal.eeg.classical.FlatFrameClassifier"
 _NETWORK = "psysignal.eeg.paper_networks.PaperNetwork"
@@ -13,17 +20,18 @@ _ON_CLASSICAL = "is a classical model on the samples of each frame, as in Shoeib
 _ON_NETWORKS = "is a network of Shoeibi et al. 2021"
 _EEGNET = "a compact network after EEGNet (Lawhern et al. 2018)"
 
-EEG = Signal(
+SCALP_EEG = BodySignal(
     name="eeg",
     noun="an EEG",
-    reader="psysignal.readers.eeg.read_eeg",
-    cleaner="psysignal.eeg.cleaning.clean",
-    inspector="psysignal.eeg.cleaning.quality_as_read",
-    screener="psysignal.eeg.screening.screen",
-    describer="psysignal.eeg.description.describe",
-    cutter="psysignal.eeg.windows.cut",
+    reader=ImportPath("psysignal.readers.eeg.read_eeg"),
+    cleaner=ImportPath("psysignal.eeg.cleaning.clean"),
+    inspector=ImportPath("psysignal.eeg.cleaning.quality_as_read"),
+    screener=ImportPath("psysignal.eeg.screening.screen"),
+    describer=ImportPath("psysignal.eeg.description.describe"),
+    cutter=ImportPath("psysignal.eeg.windows.cut"),
+    profiler=ImportPath("psysignal.signals.shift.profile"),
     measures=("shape", "band_shares", "log_covariances", "spectrum"),
-    measurer="psysignal.eeg.measures.measures_with",
+    measurer=ImportPath("psysignal.eeg.measures.measures_with"),
     framed=True,
     schema=Path(__file__).with_name("schema.yaml"),
     models={
@@ -63,9 +71,10 @@ EEG = Signal(
         ),
     },
     experiments=("eeg_best", "eeg_best_leaky"),
-    headline="eeg_best",
-    report="psysignal.reporting.eeg.Report",
-    people_table="psysignal.reporting.sections.eeg_signal.people_table",
-    methods="",
-    preparation="psysignal.eeg.methods.preparation",
+    reporting=Reporting(
+        headline="eeg_best",
+        page="psysignal.reporting.eeg.Report",
+        people_table="psysignal.reporting.sections.eeg_signal.people_table",
+        preparation=ImportPath("psysignal.eeg.methods.preparation"),
+    ),
 )

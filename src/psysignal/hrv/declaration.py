@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from psysignal.signals.declaration import Cost, Model, Signal
+from psysignal.signals.declaration import BodySignal, Cost, ImportPath, Model, Reporting
 
-RR = Signal(
+HEARTBEATS = BodySignal(
     name="rr",
     noun="heartbeat intervals",
-    reader="psysignal.readers.rr.read_rr",
+    reader=ImportPath("psysignal.readers.rr.read_rr"),
     read_seconds=0.3,
-    cleaner="psysignal.hrv.cleaning.clean",
-    screener="psysignal.hrv.screening.screen",
-    describer="psysignal.hrv.description.describe",
-    cutter="psysignal.hrv.windows.cut",
+    cleaner=ImportPath("psysignal.hrv.cleaning.clean"),
+    screener=ImportPath("psysignal.hrv.screening.screen"),
+    describer=ImportPath("psysignal.hrv.description.describe"),
+    cutter=ImportPath("psysignal.hrv.windows.cut"),
+    profiler=ImportPath("psysignal.signals.shift.profile"),
     measures=("rate", "hrv", "profile"),
-    measurer="psysignal.hrv.measures.measures_with",
+    measurer=ImportPath("psysignal.hrv.measures.measures_with"),
     window={"length": 25, "step": 1},
     schema=Path(__file__).with_name("schema.yaml"),
     models={
@@ -58,7 +59,6 @@ RR = Signal(
         ),
     },
     experiments=("conv_knn_raw", "conv_knn_clean", "hrv_best", "heart_rate", "heart_rate_rmssd"),
-    headline="hrv_best",
     shorter=(
         {
             "cleaning": {"trim": None, "wavelet": {"radius_s": 1}},
@@ -67,8 +67,10 @@ RR = Signal(
         {"cleaning": {"trim": None, "wavelet": None}, "window": {"length": 16, "step": 4}},
     ),
     most_one_out=100,  # past this it costs much, and tells no more than five folds
-    report="psysignal.reporting.rr.Report",
-    people_table="psysignal.reporting.sections.rr_signal.people_table",
-    methods="",
-    preparation="psysignal.hrv.methods.preparation",
+    reporting=Reporting(
+        headline="hrv_best",
+        page="psysignal.reporting.rr.Report",
+        people_table="psysignal.reporting.sections.rr_signal.people_table",
+        preparation=ImportPath("psysignal.hrv.methods.preparation"),
+    ),
 )

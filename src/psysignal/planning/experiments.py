@@ -22,8 +22,8 @@ from psysignal.models.fitting import build_model, inner_fold_warnings
 from psysignal.models.inputs import Inputs
 from psysignal.planning.config import Config, Entry, Resources
 from psysignal.planning.models import PIPELINE, find_inputs, find_model, measures_to_store
-from psysignal.planning.signals import SIGNALS
-from psysignal.signals.declaration import Model
+from psysignal.planning.signals import INPUTS, RECORDED, measure_names
+from psysignal.signals.declaration import BodySignal, Model
 from psysignal.signals.thinning import beats_a_person
 from psysignal.storage.files import short_digest
 from psysignal.storage.summary import ExperimentSpec
@@ -192,10 +192,10 @@ def why_unfit(entry: Entry, dataset: Dataset) -> str:
 
 
 def _takes_features(entry: Entry) -> bool:
-    model, signal = find_model(entry), SIGNALS[entry.signal]
+    model = find_model(entry)
     built = build_model(model.path, model.params | entry.params, sampling_rate_hz=1)
     needs = Inputs(tuple(entry.inputs)).needs(built)
-    return not signal.reader or set(needs) <= set(signal.measures)
+    return entry.signal not in RECORDED or set(needs) <= set(measure_names(entry.signal))
 
 
 def resolve(
@@ -204,11 +204,12 @@ def resolve(
     """Fill in what an entry leaves to the dataset and the top level of the config."""
     if dataset.target != "binary" and PROTOCOLS[entry.protocol].one_out:
         entry = replace(entry, protocol="person_kfold")  # its test holds only for few folds
-    signal, protocol = SIGNALS[dataset.signal], PROTOCOLS[entry.protocol]
-    window = signal.window | entry.window
-    cleaning = signal.cleaning | dataset.cleaning | entry.cleaning
-    if signal.framed:
-        window = {"seconds": config.seconds_a_frame(dataset_name)} | window
+    signal, protocol = INPUTS[dataset.signal], PROTOCOLS[entry.protocol]
+    window, cleaning = dict(entry.window), dataset.cleaning | entry.cleaning
+    if isinstance(signal, BodySignal):
+        window, cleaning = signal.window | window, signal.cleaning | cleaning
+        if signal.framed:
+            window = {"seconds": config.seconds_a_frame(dataset_name)} | window
     model, rate = find_model(entry), cleaning.get("sampling_rate_hz", 1)
     built = build_model(model.path, model.params | entry.params, sampling_rate_hz=rate)
     inputs = find_inputs(entry, built, cleaning, window)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from psysignal.datasets.registry import DATASETS
 from psysignal.evaluation.targets.registry import TARGETS
@@ -14,14 +14,31 @@ from psysignal.planning.job import Job
 from psysignal.planning.models import code_of
 from psysignal.planning.needs import fold_needs
 from psysignal.planning.schema import refuse
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import BODY_SIGNALS, INPUTS, RECORDED
 from psysignal.planning.study import Study
 from psysignal.runtime.locations import PACKAGE, pipeline_root
+from psysignal.signals.declaration import BodySignal, Combination, TableInput, WaveTask
 from psysignal.storage.files import file_digest
 
 _SUBSTUDIES = "psysignal.datasets.substudies.make_substudy"
 _OVERVIEW = "psysignal.reporting.overview.Report"
 _OTHER_REPORT = "psysignal.reporting.study.Report"
+
+
+class _Stages(NamedTuple):
+    """The stages that fit a fold, fit a model on everyone, and score an experiment."""
+
+    fit: str
+    refit: str
+    score: str
+
+
+_STAGES = {
+    BodySignal: _Stages("fit", "refit", "score"),
+    TableInput: _Stages("fit", "refit", "score"),
+    Combination: _Stages("fit_combined", "refit_combined", "score"),
+    WaveTask: _Stages("fit_waves", "refit_waves", "score_waves"),
+}
 
 
 class Jobs:
@@ -74,13 +91,14 @@ class Jobs:
 
     def read(self, dataset: str, cleaning: str, batch: str) -> Job:
         part = dataset, self.study.holder(dataset, cleaning)
-        data, signal = self.study.dataset(*part), self.study.signal(*part)
+        data = self.study.dataset(*part)
+        signal = RECORDED[data.signal]
         people, factory = self.study.batches(*part)[batch], self.study.factory(*part)
         own_mb, converts = data.megabytes / len(data.people), self.study.converts(*part)
         seconds = self.study.reading_seconds(*part) * len(people)
         settings = {
             "keys": [one.key for one in people],
-            "screener": signal.screener,
+            "screener": signal.screener or "",
             "cleaner": signal.cleaner,
             "cleaning": self.study.sharing(dataset, cleaning).cleaning,
         }
@@ -107,10 +125,11 @@ class Jobs:
 
     def window(self, dataset: str, windows: str, batch: str) -> Job:
         part = dataset, self.study.holder(dataset, windows)
-        data, cutter = self.study.dataset(*part), self.study.signal(*part).cutter
+        data = self.study.dataset(*part)
         experiment = self.study.sharing(dataset, windows)
-        if not self.study.signal(*part).reader:
+        if data.signal not in RECORDED:
             return self._tabulate(*part, experiment, batch)
+        cutter = RECORDED[data.signal].cutter
         read = self.get("read", dataset=dataset, cleaning=experiment.cleaning_key, batch=batch)
         own_mb = data.megabytes / len(data.people)
         seconds = (0.02 + 0.03 * own_mb) * len(read.tables)
@@ -185,12 +204,17 @@ class Jobs:
         }
         return {"folders": found} if found else {}
 
+    def _stages(self, dataset: str, experiment: str) -> _Stages:
+        return _STAGES[type(INPUTS[self.study.experiment(dataset, experiment).signal])]
+
     def fit(self, dataset: str, experiment: str, fold: str) -> Job:
-        return self._training("fit", dataset, experiment, {"fold": int(fold)}, "split")
+        stage = self._stages(dataset, experiment).fit
+        return self._training(stage, dataset, experiment, {"fold": int(fold)}, "split")
 
     def fit_share(self, dataset: str, experiment: str, share: str, fold: str) -> Job:
         settings = {"fold": int(fold), "share": int(share)}
-        return self._training("fit", dataset, experiment, settings, "split")
+        stage = self._stages(dataset, experiment).fit
+        return self._training(stage, dataset, experiment, settings, "split")
 
     def shuffle(self, dataset: str, experiment: str, most: str) -> Job:
         n_folds = self.study.experiment(dataset, experiment).n_folds
@@ -210,15 +234,17 @@ class Jobs:
             refuse([f"{experiment} cannot be saved, since a recording alone has no covariates"])
         about = {"dataset": dataset, "simulated": data.simulated, "credit": data.credit}
         card = chosen.spec.to_json() | about | {"signal": chosen.signal}
+        stage = self._stages(dataset, experiment).refit
         if not self.study.signal(dataset).classifies:
-            return self._training("refit", dataset, experiment, {"card": card}, "score")
+            return self._training(stage, dataset, experiment, {"card": card}, "score")
         recordings, profilers = {}, {}
         for one in chosen.sources:
-            profilers[one.signal] = SIGNALS[one.signal].profiler
-            if SIGNALS[one.signal].reader:
+            if isinstance(source := INPUTS[one.signal], BodySignal | TableInput):
+                profilers[one.signal] = source.profiler
+            if one.signal in RECORDED:
                 recordings[one.signal] = self.study.path(dataset, "_recordings", one.cleaning_key)
         settings = {"card": card, "profilers": profilers}
-        job = self._training("refit", dataset, experiment, settings, "score")
+        job = self._training(stage, dataset, experiment, settings, "score")
         code = (*(job.code or ()), *profilers.values())
         return replace(job, code=code, places=job.places | {"recordings": recordings})
 
@@ -267,13 +293,12 @@ class Jobs:
         }
         settings |= _model_settings(chosen) | ({"harmonise": True} if chosen.harmonise else {})
         if chosen.members:
-            stage += "_combined"
             settings["members"] = {
                 name: _model_settings(one) for name, one in chosen.members.items()
             }
         needs = fold_needs(self.study, dataset, chosen, is_tested="fold" in settings)
         return Job(
-            stage + self.study.signal(dataset).task,
+            stage,
             settings,
             self._folders(dataset, chosen),
             code=tuple(path for one in (chosen, *chosen.sources) for path in code_of(one.model)),
@@ -300,7 +325,7 @@ class Jobs:
         if subgroups := self.study.columns(dataset, "subgroups", chosen.substudy):
             settings["subgroups"] = list(subgroups)
         return Job(
-            "score" + signal.task,
+            self._stages(dataset, experiment).score,
             settings,
             {"dataset": self.study.factory(dataset, chosen.substudy)} if subgroups else {},
             watched=subgroups or None,
@@ -343,7 +368,8 @@ class Jobs:
         data, uncleaned = self.study.dataset(dataset), self.study.uncleaned(dataset)
         describers, code, seconds, own_mb = {}, [DATASETS[dataset]], 2.0, 0.0
         for part in ((dataset, one) for one in self.study.described(dataset)):
-            own, signal = self.study.dataset(*part), self.study.signal(*part)
+            own = self.study.dataset(*part)
+            signal = BODY_SIGNALS[own.signal]
             describers[signal.name] = signal.describer
             code += [own.reader, signal.describer]
             own_mb = max(own_mb, own.megabytes / len(own.people))
@@ -379,12 +405,12 @@ class Jobs:
             after.append(self.get("describe", dataset=dataset))
         if self.compared(dataset) and not substudy:
             after.append(self.get("added_value", dataset=dataset))
-        report = signal.report if data.target == "binary" else _OTHER_REPORT
+        report = signal.reporting.page if data.target == "binary" else _OTHER_REPORT
         code = (DATASETS[dataset], _SUBSTUDIES, target.section_path, target.scoring_path)
         sources = [source for one in experiments.values() for source in one.sources]
         worded = {one.model.path for one in sources if one.model.members}
-        worded |= {SIGNALS[one.signal].preparation for one in sources}
-        of_signal = [signal.section, signal.people_table, *sorted(worded)]
+        worded |= {INPUTS[one.signal].reporting.preparation or "" for one in sources}
+        of_signal = [signal.reporting.section, signal.reporting.people_table, *sorted(worded)]
         parameters = {"dataset": dataset, "experiments": keys, "substudy": substudy, "parts": parts}
         return self._notebook(
             "dataset",

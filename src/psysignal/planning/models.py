@@ -12,7 +12,13 @@ from psysignal.models.estimator import Estimator
 from psysignal.models.fitting import build_model, stored_measures
 from psysignal.models.inputs import LAYOUTS, Inputs, needed_layout
 from psysignal.planning.config import Entry
-from psysignal.planning.signals import MODELS, SIGNALS, measures_of
+from psysignal.planning.signals import (
+    BODY_SIGNALS,
+    INPUTS,
+    MODELS,
+    measure_names,
+    measures_of,
+)
 from psysignal.runtime.imports import load_object
 from psysignal.signals.declaration import Model
 
@@ -50,7 +56,7 @@ def entry_problems(entry: Entry) -> list[str]:
     """What the schema cannot see: whether the model exists, and takes what it is given."""
     try:
         model = find_model(entry)
-        if not SIGNALS[entry.signal].classifies and PROTOCOLS[entry.protocol].suffix:
+        if not INPUTS[entry.signal].classifies and PROTOCOLS[entry.protocol].suffix:
             raise ValueError(f"{entry.signal.upper()} folds are by record")
         params = model.params | entry.params
         for path, own in [(model.path, params), *model.params.get("steps", [])]:
@@ -76,9 +82,9 @@ def _check_parameters(path: str, params: dict[str, Any]) -> None:
 
 
 def _check_inputs(entry: Entry, model: Model) -> None:
-    if entry.inputs and (model.signal or not SIGNALS[entry.signal].classifies):
+    if entry.inputs and (model.signal or not INPUTS[entry.signal].classifies):
         raise ValueError(f"{entry.model} chooses its own inputs")
-    known = [*LAYOUTS, *SIGNALS[entry.signal].measures]
+    known = [*LAYOUTS, *measure_names(entry.signal)]
     for name in set(entry.inputs) - set(known):
         raise ValueError(f"unknown input '{name}'; {suggest(name, known)}")
 
@@ -87,7 +93,8 @@ def find_inputs(
     entry: Entry, built: Any, cleaning: dict[str, Any], window: dict[str, Any]
 ) -> Inputs:
     """Those that the entry lists, or else the layout of frames that a step of the model needs."""
-    if entry.inputs or not SIGNALS[entry.signal].framed:
+    signal = BODY_SIGNALS.get(entry.signal)
+    if entry.inputs or not (signal and signal.framed):
         return Inputs(tuple(entry.inputs))
     samples = round(window["seconds"] * cleaning["sampling_rate_hz"])
     layout = needed_layout(built, samples, len(cleaning["channels"]))

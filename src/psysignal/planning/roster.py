@@ -11,7 +11,8 @@ from psysignal.evaluation.design.adjustment import FEWEST_A_CLASS
 from psysignal.evaluation.design.protocols import PROTOCOLS
 from psysignal.planning.config import Config, Entry
 from psysignal.planning.experiments import Experiment, resolve, why_unfit
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
+from psysignal.signals.declaration import Combination
 
 
 @dataclass
@@ -49,7 +50,7 @@ class Roster:
         except ConfigError as error:
             if not is_one_input:
                 raise
-            return f"cannot run on those who have {SIGNALS[entry.signal].noun}: {error}"
+            return f"cannot run on those who have {INPUTS[entry.signal].noun}: {error}"
         if is_one_input and data.fewest_units < found.people_per_class:
             return _too_few(data, found.people_per_class)
         return self._with_members(found, entry) if entry.combines else found
@@ -74,7 +75,7 @@ class Roster:
 
 def _too_few(data: Dataset, needed: int) -> str:
     return (
-        f"needs {needed} people of each group with {SIGNALS[data.signal].noun}, and one has "
+        f"needs {needed} people of each group with {INPUTS[data.signal].noun}, and one has "
         f"{data.fewest_units}"
     )
 
@@ -82,7 +83,7 @@ def _too_few(data: Dataset, needed: int) -> str:
 def member_problems(entry: Entry, entries: dict[str, Entry]) -> list[str]:
     """On what an entry lists under `combines`."""
     problems, signals = [], set()
-    if entry.combines and not SIGNALS[entry.signal].combines:
+    if entry.combines and not isinstance(INPUTS[entry.signal], Combination):
         problems.append(f"an experiment on {entry.signal} combines nothing")
     for name in entry.combines:
         if not (member := entries.get(name)):

@@ -10,22 +10,22 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from psysignal.errors import ConfigError, suggest
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.runtime.locations import pipeline_root
 
 
 @cache
 def load_schema() -> dict[str, Any]:
     schema = _read(pipeline_root() / "workflow" / "schemas" / "config.schema.yaml")
-    schema["$defs"] |= {name: _read(signal.schema) for name, signal in SIGNALS.items()}
+    schema["$defs"] |= {name: _read(signal.schema) for name, signal in INPUTS.items()}
     experiment = schema["$defs"]["experiment"]
-    experiment["properties"]["signal"] = {"enum": list(SIGNALS)}
+    experiment["properties"]["signal"] = {"enum": list(INPUTS)}
     experiment["allOf"] = [
         {
             "if": {"required": ["signal"], "properties": {"signal": {"const": name}}},
             "then": {"$ref": f"#/$defs/{name}"},
         }
-        for name in SIGNALS
+        for name in INPUTS
     ]
     return schema
 

@@ -23,10 +23,10 @@ from psysignal.planning.models import entry_problems
 from psysignal.planning.overrides import with_numbers
 from psysignal.planning.roster import Roster, member_problems
 from psysignal.planning.schema import check_config, refuse
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import BODY_SIGNALS, INPUTS, RECORDED
 from psysignal.planning.transfer import common_form, comparable
 from psysignal.runtime.imports import load_object
-from psysignal.signals.declaration import Signal
+from psysignal.signals.declaration import Input
 
 _SUBSTUDY = "psysignal.datasets.substudies.make_substudy"
 _OF_A_SHEET = (
@@ -108,8 +108,8 @@ class Study:
             self._datasets[name] = load_object(DATASETS[name])(**self.factory(name)["options"])
         return self._datasets[name]
 
-    def signal(self, dataset: str, substudy: str = "") -> Signal:
-        return SIGNALS[self.dataset(dataset, substudy).signal]
+    def signal(self, dataset: str, substudy: str = "") -> Input:
+        return INPUTS[self.dataset(dataset, substudy).signal]
 
     def substudies(self, dataset: str) -> list[str]:
         """The parts that have a report: the whole, and those with an experiment."""
@@ -132,25 +132,27 @@ class Study:
 
     def reading_seconds(self, dataset: str, substudy: str = "") -> float:
         """How long one person's files are likely to take."""
-        data, signal = self.dataset(dataset, substudy), self.signal(dataset, substudy)
-        seconds = 0.02 + signal.read_seconds * data.megabytes / len(data.people)
+        data = self.dataset(dataset, substudy)
+        if data.signal not in RECORDED:
+            return 0.02
+        seconds = 0.02 + RECORDED[data.signal].read_seconds * data.megabytes / len(data.people)
         return seconds + (10 if self.converts(dataset, substudy) else 0)
 
     def converts(self, dataset: str, substudy: str = "") -> bool:
         """Whether its reader must first find the signal in another, as the beats in an ECG."""
         data = self.dataset(dataset, substudy)
-        return data.reader != self.signal(dataset, substudy).reader and not data.sources
+        return data.reader != RECORDED[data.signal].reader and not data.sources
 
     def batches(self, dataset: str, substudy: str = "") -> dict[str, list[Person]]:
         if (key := (dataset, substudy)) not in self._batches:
             self._batches[key] = make_batches(self.dataset(*key).people, self.reading_seconds(*key))
         return self._batches[key]
 
-    def datasets_with_task(self, task: str) -> list[str]:
+    def wave_datasets(self) -> list[str]:
         found = []
         for name in DATASETS:
             with suppress(PsysignalError, OSError):  # that is said when the dataset is asked for
-                if self.signal(name).task == task:
+                if not self.signal(name).classifies:
                     found.append(name)
         return found
 
@@ -247,7 +249,7 @@ class Study:
         """The parts whose recordings are measured for features.csv."""
         data = self.dataset(dataset)
         parts = [holding(data, signal) for signal in data.inputs] or [""]
-        return [one for one in parts if self.signal(dataset, one).describer]
+        return [one for one in parts if self.dataset(dataset, one).signal in BODY_SIGNALS]
 
     def is_at_hand(self, dataset: str) -> bool:
         """Whether an earlier run has reported it, and its files are still there."""

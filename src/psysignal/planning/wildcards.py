@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from psysignal.datasets.base import Person
 from psysignal.planning.experiments import Experiment
 from psysignal.planning.jobs import Jobs
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import RECORDED
 from psysignal.planning.study import Study
 
 
@@ -78,7 +78,7 @@ def _of_experiments(name: str, experiments: list[Experiment]) -> list[str]:
     values = {
         "experiment": (one.name for one in experiments),
         "substudy": (one.substudy for one in experiments),
-        "cleaning": (one.cleaning_key for one in sources if SIGNALS[one.signal].reader),
+        "cleaning": (one.cleaning_key for one in sources if one.signal in RECORDED),
         "windows": (one.window_key for one in sources),
     }
     return list(dict.fromkeys(values[name]))

@@ -13,6 +13,7 @@ from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
 from psysignal.reporting.sections import evidence, explanations, transfer, use
 from psysignal.reporting.sections.removals import Removals
+from psysignal.signals.declaration import Combination
 
 
 class ClassifierReport(study.Report):
@@ -41,7 +42,7 @@ class ClassifierReport(study.Report):
                 self._design.kinship,
             )
             for key, name in {keys[0]: name for name, keys in self.keys.items()}.items()
-            if self.signal.reader
+            if self.has_recordings
         ]
 
     def _unequal_faults(self) -> dict[str, Column]:
@@ -106,7 +107,7 @@ class ClassifierReport(study.Report):
         return Html()
 
     def model_uses(self) -> Html:
-        if self.signal.combines:  # its parts' reports say it
+        if isinstance(self.signal, Combination):  # its parts' reports say it
             return Html()
         return explanations.section(self.person_wise, self.headline, explanations.pattern_bars)
 

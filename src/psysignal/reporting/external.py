@@ -7,7 +7,7 @@ import numpy as np
 from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.models.card import ModelCard
 from psysignal.models.ranking import THRESHOLD
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.reporting.figures import performance
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
@@ -151,7 +151,7 @@ def shift(card: ModelCard, people: list[dict[str, float]]) -> Html:
     for name, own in spans(people).items():
         rows.append(
             {
-                SIGNALS[card.signal].noun: _TITLES.get(name, name),
+                INPUTS[card.signal].noun: _TITLES.get(name, name),
                 "this cohort": _span(own),
                 "training": "not recorded",
             }

@@ -11,7 +11,7 @@ from typing import Any
 from psysignal.datasets.base import Dataset
 from psysignal.datasets.design import design_with_covariates
 from psysignal.evaluation.design.table import Design
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import BODY_SIGNALS, INPUTS, RECORDED
 from psysignal.reporting.parts.results import Result, published, ranked
 from psysignal.reporting.sections import inputs
 from psysignal.reporting.sections.people import Descriptions
@@ -40,9 +40,10 @@ class StoredStudy:
         self.name, self.folder, self.keys = dataset, Path(results, dataset), experiments
         self.dataset: Dataset = load_object(factory)(**options)
         self.signal, self._page = (
-            SIGNALS[self.dataset.signal],
+            INPUTS[self.dataset.signal],
             Path(results, "report", dataset + substudy),
         )
+        self.has_recordings = self.signal.name in RECORDED
         self._parts = {
             dataset + one: json.loads(self._page.with_name(f"{dataset}{one}.json").read_bytes())
             for one in parts
@@ -53,7 +54,7 @@ class StoredStudy:
 
     def _software(self) -> dict[str, dict[str, str]]:
         """The versions that the jobs recorded, which need not be those installed now."""
-        sharing = {keys[0]: name for name, keys in self.keys.items() if self.signal.reader}
+        sharing = {keys[0]: name for name, keys in self.keys.items() if self.has_recordings}
         read = (
             self._about(self.recordings_path(person.key, name)).get("software", {})
             for name in sharing.values()
@@ -69,7 +70,7 @@ class StoredStudy:
     def recordings(self, experiment: str | None = None) -> list[FileQuality]:
         """What reading and cleaning found in each file."""
         rows: list[Any] = []
-        for person in self.dataset.people if self.signal.reader else ():
+        for person in self.dataset.people if self.has_recordings else ():
             about = self._about(self.recordings_path(person.key, experiment))
             for quality, digest in zip(about["quality"], about["digests"], strict=True):
                 rows.append({"person": person.name, "digest": digest, **quality})
@@ -96,7 +97,9 @@ class StoredStudy:
 
     @cached_property
     def _own_model(self) -> Result | None:
-        names = {self.signal.headline + ending for ending in ("", *self.dataset.contrasts)}
+        names = {
+            self.signal.reporting.headline + ending for ending in ("", *self.dataset.contrasts)
+        }
         return next((one for one in self.person_wise if one.name in names), None)
 
     @property
@@ -106,7 +109,7 @@ class StoredStudy:
 
     @cached_property
     def descriptions(self) -> Descriptions | None:
-        if not self.signal.describer:
+        if self.signal.name not in BODY_SIGNALS:
             return None
         return Descriptions.load(self.folder, self.dataset, self._design.kinship)
 

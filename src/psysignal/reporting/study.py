@@ -94,12 +94,14 @@ class Report(DatasetReport):
         return self._quality_line() + html.folded("The warnings", html.table(self._flagged))
 
     def people_table(self) -> Html:
-        if not (self.signal.people_table and self.descriptions):
+        if not (self.signal.reporting.people_table and self.descriptions):
             return Html()
         warned: dict[str, list[str]] = {}
         for row in self._flagged:
             warned.setdefault(row["person"], []).append(row["warning"])
-        table = load_object(self.signal.people_table)(self.descriptions, warned, self.headline)
+        table = load_object(self.signal.reporting.people_table)(
+            self.descriptions, warned, self.headline
+        )
         return html.titled("Each person, by the cleaning for measures", table)
 
     def _results(self) -> Html:
@@ -129,9 +131,11 @@ class Report(DatasetReport):
         return self._of_target.all_metrics()
 
     def _signal_section(self) -> Html:
-        if not (self.signal.section and self.descriptions):
+        if not (self.signal.reporting.section and self.descriptions):
             return Html()
-        return load_object(self.signal.section)(self.descriptions, self.dataset, self.recordings())
+        return load_object(self.signal.reporting.section)(
+            self.descriptions, self.dataset, self.recordings()
+        )
 
     def _other_explanations(self) -> Html:
         return html.bullets(one.text for one in self.threats) + self.confounds()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from psysignal.datasets.base import Dataset
 from psysignal.ecg.waves.beats import WAVES
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.reporting.parts.html import interval, number, p_value
 from psysignal.reporting.parts.results import (
     Result,
@@ -25,7 +25,7 @@ _BY_SITE = "In a _by_site row an AUC or r compares people within a site; other f
 
 def dataset_results(dataset: Dataset, folders: list[Path]) -> str:
     """Under its title. Nothing where no experiment has been scored."""
-    if SIGNALS[dataset.signal].classifies:
+    if INPUTS[dataset.signal].classifies:
         table = leaderboard(folders)
     else:
         table = _waves(_finished(folders))

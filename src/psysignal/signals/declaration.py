@@ -1,15 +1,92 @@
-"""How a signal and its models are declared. Code is named by import paths, so none is loaded."""
+"""The kinds of input that a study can have, and how each declares its code and its models.
+
+Code is named by import paths, so reading a declaration loads none of it.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast
+
+import numpy as np
+
+from psysignal.runtime.imports import load_object
+from psysignal.signals.description import Description
+from psysignal.signals.quality import Quality
+from psysignal.signals.recordings import CommonSettings, FileForm, Recording, Windows
+
+Function_co = TypeVar("Function_co", covariant=True)
+Settings = dict[str, Any]
+
+
+class ImportPath(str, Generic[Function_co]):
+    """The dotted path of a function, typed by the protocol that the function follows."""
+
+    def load(self) -> Function_co:
+        return cast(Function_co, load_object(self))
+
+
+class Reader(Protocol):
+    def __call__(self, path: Path, /, **options: Any) -> Recording:
+        """Read one file, with the fields of `ReadOptions` as keywords."""
+
+
+class Screener(Protocol):
+    def __call__(self, recording: Recording, /) -> list[str]:
+        """Refuse a recording that has no usable signal, or else return warnings on it."""
+
+
+class Inspector(Protocol):
+    def __call__(self, recording: Recording, /) -> Quality:
+        """Return the quality of a recording before any cleaning."""
+
+
+class Harmoniser(Protocol):
+    def __call__(self, files: Sequence[FileForm], /) -> CommonSettings:
+        """Return the cleaning that makes a cohort's files alike."""
+
+
+class Cleaner(Protocol):
+    def __call__(self, recording: Recording, /, **cleaning: Any) -> tuple[Recording, Quality]:
+        """Return the cleaned recording, and the faults that were found in it."""
+
+
+class Cutter(Protocol):
+    def __call__(self, recording: Recording, /, **window: Any) -> Windows:
+        """Cut a cleaned recording into windows."""
+
+
+class Measurer(Protocol):
+    def __call__(self, names: Collection[str], rate: float, /) -> Mapping[str, partial[np.ndarray]]:
+        """Return the functions of the named measures, and of any that are stored with them."""
+
+
+class Describer(Protocol):
+    def __call__(self, recording: Recording, clean: bool, /, **options: Any) -> Description:
+        """Return a recording's row of features.csv, and its picture for the report."""
+
+
+class Profiler(Protocol):
+    def __call__(self, windows: np.ndarray, seconds: float, about: Settings, /) -> dict[str, float]:
+        """Return the figures by which a person is compared with a model's training people."""
+
+
+class MethodsWriter(Protocol):
+    def __call__(self, cleaning: Settings, window: Settings, /) -> str:
+        """Say how an experiment's recordings were prepared, for a paper's methods."""
+
+
+class ConversionCheck(Protocol):
+    def __call__(self, recording: Recording, /) -> str:
+        """Say quickly why a conversion would find nothing, or return an empty string."""
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Seconds that a fold takes on one core of a server, and its peak memory in MB.
+    """The seconds that a fold takes on one core of a server, and its peak memory in MB.
 
     `each_mb` and `mb_each_mb` are for each MB of the dataset. `search` is for each MB that is
     tested against 5 MB.
@@ -27,13 +104,14 @@ NETWORK_COST = Cost(seconds=15, each_mb=2, mb=900)
 
 @dataclass(frozen=True)
 class Model:
-    """`memory` and `minutes` are generous, since a cluster ends a job that passes them.
+    """An estimator that a config can name, with what it asks of a machine.
 
-    The first is a multiple of the dataset's size and the second is for 100 MB.
+    `memory` is a multiple of the dataset's size, and `minutes` is for 100 MB. Both are generous,
+    since a cluster ends a job that passes them.
     """
 
     path: str
-    params: dict[str, Any] = field(default_factory=dict)
+    params: Settings = field(default_factory=dict)
     network: bool = False
     memory: float = 6
     minutes: float = 20
@@ -43,94 +121,91 @@ class Model:
     members: dict[str, str] = field(default_factory=dict)  # the same for each of an ensemble's
 
 
-@dataclass(frozen=True)
-class FileForm:
-    """In which the files of a cohort may differ."""
+@dataclass(frozen=True, kw_only=True)
+class Reporting:
+    """How the report shows an input. The paths lead into `psysignal.reporting`."""
 
-    format: str
-    channels: tuple[str, ...]
-    sampling_rate_hz: float
-
-
-@dataclass(frozen=True)
-class CommonSettings:
-    """The `cleaning` that makes a cohort's files alike, and by its place, why a file cannot be."""
-
-    cleaning: dict[str, Any]
-    problems: dict[int, str]
-    warnings: list[str]
+    page: str = "psysignal.reporting.classifiers.ClassifierReport"  # for two classes
+    headline: str = ""  # the experiment with which the page opens
+    people_table: str = ""
+    section: str = ""
+    methods: str = ""  # true of every experiment
+    preparation: ImportPath[MethodsWriter] | None = None
 
 
-@dataclass(frozen=True)
-class Signal:
-    """All that the rest of the code knows of a signal, or of another input of a study.
+@dataclass(frozen=True, kw_only=True)
+class Conversion:
+    """How a recording joins a study of another `signal`, as an ECG gives its heartbeats."""
 
-    - `reader(path)` gives a recording, `cleaner(recording, **cleaning)` a cleaned one and its
-      quality, and `cutter(recording, **window)` its windows. `schema` checks those settings.
-      `cleaning` and `window` are their defaults. An input without a `reader` has no recordings.
-    - `shorter` lists changes to those settings, for ever shorter recordings.
-    - `harmoniser(files)` gives a cohort's `CommonSettings` from the `FileForm` of each.
-    - `profiler(windows, seconds, about)` gives the figures by which a person is compared with a
-      model's training people.
-    - `inspector(recording)` gives the quality of a recording as it is.
-    - `screener(recording)` refuses one with no usable signal, or else gives warnings.
-    - `methods` is a paper's text on the signal, and `preparation(cleaning, window)` gives that on
-      an experiment's settings.
-    - `describer(recording, clean)` gives its `Description`: a row of features.csv, and a picture.
-    - `measures` name the blocks of features that an experiment may list as its inputs, and
-      `measurer(names, rate)` gives the functions of those, and of any that are stored with them.
-    - `task` ends the names of the stages that fit and score its models; without one, they classify.
-    - `framed` windows take their length from `frame_seconds`, and a cohort's channels are matched.
-    - `experiments` are those that `psysignal run` starts. Past `most_one_out` people, they use
-      person-wise folds.
-    - A signal with `studied_as` joins a study of that other one, read by `converter(path)`,
-      whose result depends on the files `converter_files` too. `why_unconvertible(recording)`
-      says quickly what it would find nothing in, or gives "".
-    - `report` is a class in `reporting`, for two classes. It opens with the experiment `headline`.
-      `people_table(descriptions, warned, result)` and `section(descriptions, dataset, files)` are
-      shown for any target.
-    - One that `combines` has no windows, and its experiments join those of the other inputs.
-    """
+    signal: str
+    reader: ImportPath[Reader]
+    check: ImportPath[ConversionCheck]
+    files: tuple[Path, ...]  # on which the result also depends
+
+
+@dataclass(frozen=True, kw_only=True)
+class Input:
+    """Whatever an experiment can name as its `signal`."""
+
+    classifies: ClassVar[bool] = True  # its models predict a case's class or outcome
 
     name: str
     noun: str
-    reader: str
-    cleaner: str
-    cutter: str
-    schema: Path
+    schema: Path  # checks an experiment's own keys
     models: dict[str, Model]
-    report: str
-    methods: str
-    window: dict[str, Any] = field(default_factory=dict)
+    experiments: tuple[str, ...] = ()  # those that `psysignal run` starts
+    most_one_out: int | None = None  # with more people, folds replace leaving one out
+    reporting: Reporting = Reporting()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recorded(Input):
+    """An input that is read from recordings, cleaned and cut into windows."""
+
+    reader: ImportPath[Reader]
     read_seconds: float = 0.05  # for each MB
-    inspector: str = ""
-    describer: str = ""
-    task: str = ""
+    screener: ImportPath[Screener] | None = None
+    inspector: ImportPath[Inspector] | None = None
+    cleaner: ImportPath[Cleaner]
+    cutter: ImportPath[Cutter]
+    conversion: Conversion | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class BodySignal(Recorded):
+    """Recordings from which a case's class or outcome is predicted.
+
+    `cleaning` and `window` are the default keywords of the cleaner and the cutter, and `shorter`
+    lists changes to them for ever shorter recordings. `measures` are the blocks of features that
+    an experiment may list as its inputs. A `framed` signal takes the length of its windows from
+    the config's `frame_seconds`, and a cohort's channels are matched.
+    """
+
+    cleaning: Settings = field(default_factory=dict)
+    window: Settings = field(default_factory=dict)
+    shorter: tuple[dict[str, Settings], ...] = ()
     framed: bool = False
-    experiments: tuple[str, ...] = ()
-    most_one_out: int | None = None
-    studied_as: str = ""
-    converter: str = ""
-    converter_files: tuple[Path, ...] = ()
-    why_unconvertible: str = ""
-    screener: str = ""
-    measures: tuple[str, ...] = ()
-    measurer: str = ""
-    preparation: str = ""
-    people_table: str = ""
-    cleaning: dict[str, Any] = field(default_factory=dict)
-    shorter: tuple[dict[str, dict[str, Any]], ...] = ()
-    harmoniser: str = ""
-    profiler: str = "psysignal.signals.shift.profile"
-    headline: str = ""
-    section: str = ""
-    combines: bool = False
+    harmoniser: ImportPath[Harmoniser] | None = None
+    measures: tuple[str, ...]
+    measurer: ImportPath[Measurer]
+    describer: ImportPath[Describer]
+    profiler: ImportPath[Profiler]
 
-    @property
-    def classifies(self) -> bool:
-        return not self.task
 
-    @property
-    def study(self) -> str:
-        """The signal of a study that its files are part of."""
-        return self.studied_as or self.name
+@dataclass(frozen=True, kw_only=True)
+class WaveTask(Recorded):
+    """Recordings whose models mark waves in each lead, and predict nothing of the person."""
+
+    classifies: ClassVar[bool] = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableInput(Input):
+    """Columns of the sample sheet, whose rows stand in for windows."""
+
+    profiler: ImportPath[Profiler]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Combination(Input):
+    """All the inputs of a cohort that has several. Its experiments join one experiment on each."""

@@ -146,6 +146,24 @@ class Windows:
         return len(self.values)
 
 
+@dataclass(frozen=True)
+class FileForm:
+    """The properties in which the files of a cohort may differ."""
+
+    format: str
+    channels: tuple[str, ...]
+    sampling_rate_hz: float
+
+
+@dataclass(frozen=True)
+class CommonSettings:
+    """The `cleaning` that makes a cohort's files alike. `problems` has the misfits, by index."""
+
+    cleaning: dict[str, Any]
+    problems: dict[int, str]
+    warnings: list[str]
+
+
 def join_windows(parts: list[Windows]) -> Windows:
     """One person's recordings in a row. No window spans two of them."""
     offsets = np.cumsum([0.0] + [part.end_s.max(initial=0) for part in parts[:-1]])

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from psysignal.signals.declaration import Cost, Model, Signal
+from psysignal.signals.declaration import Cost, ImportPath, Model, Reporting, TableInput
 
-TABLE = Signal(
+TABLE = TableInput(
     name="table",
     noun="the sheet's predictors",
-    reader="",
-    cleaner="",
-    cutter="psysignal.tabular.rows.cut",
-    profiler="psysignal.tabular.rows.person_figures",
+    profiler=ImportPath("psysignal.tabular.rows.person_figures"),
     schema=Path(__file__).with_name("schema.yaml"),
     models={
         "table": Model(
@@ -25,7 +22,5 @@ TABLE = Signal(
         )
     },
     experiments=("table",),
-    headline="table",
-    report="psysignal.reporting.classifiers.ClassifierReport",
-    methods="",
+    reporting=Reporting(headline="table"),
 )

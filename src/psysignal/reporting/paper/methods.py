@@ -9,10 +9,10 @@ from typing import Any
 from psysignal import __version__
 from psysignal.datasets.base import Dataset
 from psysignal.errors import listed
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS, RECORDED
 from psysignal.reporting.parts.results import Result
 from psysignal.runtime.imports import load_object
-from psysignal.signals.declaration import Model, Signal
+from psysignal.signals.declaration import Input, Model
 from psysignal.storage.summary import ExperimentSpec
 from psysignal.tabular.declaration import TABLE
 
@@ -64,8 +64,8 @@ def for_each(results: list[Result], words: Callable[[Result], str]) -> list[str]
 
 def recordings(dataset: Dataset, results: list[Result]) -> Iterator[str]:
     yield from _reading(dataset)
-    if path := SIGNALS[dataset.signal].preparation:
-        words = load_object(path)
+    if path := INPUTS[dataset.signal].reporting.preparation:
+        words = path.load()
         yield from for_each(
             results, lambda one: words(one.experiment.cleaning, one.experiment.window)
         )
@@ -74,12 +74,13 @@ def recordings(dataset: Dataset, results: list[Result]) -> Iterator[str]:
 
 
 def _reading(dataset: Dataset) -> Iterator[str]:
-    if any(dataset.reader == one.converter != "" for one in SIGNALS.values()):
+    conversions = filter(None, (recorded.conversion for recorded in RECORDED.values()))
+    if any(dataset.reader == conversion.reader for conversion in conversions):
         yield (
             "In an ECG, R peaks were found by psysignal's network, which was trained on LUDB "
             "(Kalyakulina et al. 2020). Stretches without sure beats were left as gaps."
         )
-    yield SIGNALS[dataset.signal].methods
+    yield INPUTS[dataset.signal].reporting.methods
 
 
 def _predictors(dataset: Dataset) -> str:
@@ -88,22 +89,22 @@ def _predictors(dataset: Dataset) -> str:
 
 def of_member(dataset: Dataset, member: ExperimentSpec) -> Paragraphs:
     """Of an experiment that ran only as a part of another. `dataset` is its input."""
-    signal, prepared = SIGNALS[dataset.signal], list(_reading(dataset))
-    if signal.preparation:
-        words = load_object(signal.preparation)(member.cleaning, member.window)
+    signal, prepared = INPUTS[dataset.signal], list(_reading(dataset))
+    if preparation := signal.reporting.preparation:
+        words = preparation.load()(member.cleaning, member.window)
         prepared.append(f"For {member.name}, {words}")
     if member.model_name in TABLE.models:
         prepared.append(_predictors(dataset))
     return {"Recordings": prepared, "Models": [f"{member.family} {_model(signal, member)}."]}
 
 
-def models(signal: Signal, results: list[Result]) -> list[str]:
+def models(signal: Input, results: list[Result]) -> list[str]:
     """Once for each family, whose experiments differ only in how they are tested."""
     families = {one.experiment.family: one for one in reversed(results) if not one.is_derived}
     return [f"{name} {_model(signal, one.experiment)}." for name, one in reversed(families.items())]
 
 
-def _model(signal: Signal, spec: ExperimentSpec) -> str:
+def _model(signal: Input, spec: ExperimentSpec) -> str:
     model = signal.models.get(spec.model_name)
     if model and model.members:
         words = _ensemble(model, spec)

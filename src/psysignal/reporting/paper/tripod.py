@@ -13,7 +13,7 @@ from psysignal.datasets.base import Dataset, Person
 from psysignal.errors import listed
 from psysignal.evaluation.design.covariates import plain_word, read_column
 from psysignal.evaluation.statistics.confounds import Confound
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.reporting.paper.methods import Paragraphs
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
@@ -89,7 +89,7 @@ def _known(
         f"{metric_title(name)} {html.interval(result.interval(name), 2)}"
         for name in result.headline
     )
-    nouns = listed([SIGNALS[name].noun for name in result.experiment.combines or [dataset.signal]])
+    nouns = listed([INPUTS[name].noun for name in result.experiment.combines or [dataset.signal]])
     subgroups = list(dict.fromkeys(row["column"] for row in result.summary.subgroups))
     fairness = f"Figures are given by {listed(subgroups)}. " if subgroups else ""
     return {

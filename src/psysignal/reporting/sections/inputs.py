@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.stats import chi2_contingency
 
 from psysignal.datasets.base import Dataset
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
 from psysignal.reporting.parts.results import metric_title
@@ -38,7 +38,7 @@ def unequal_inputs(dataset: Dataset) -> list[str]:
         ):
             shares = zip(having, everyone, dataset.groups, strict=True)
             said.append(
-                f"having {SIGNALS[name].noun} goes with the label "
+                f"having {INPUTS[name].noun} goes with the label "
                 f"({', '.join(f'{some} of {all_} {group}' for some, all_, group in shares)}). No "
                 "model is told who has it, but those who do may differ from the others"
             )
@@ -51,7 +51,7 @@ def who_has_what(dataset: Dataset) -> Html:
     counts = _counts(dataset)
     everyone = counts.pop("")
     rows = [
-        {"input": SIGNALS[name].noun}
+        {"input": INPUTS[name].noun}
         | {
             group: f"{some} of {all_}"
             for group, some, all_ in zip(dataset.groups, having, everyone, strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from psysignal.datasets.base import Dataset
 from psysignal.errors import listed
-from psysignal.planning.signals import SIGNALS
+from psysignal.planning.signals import INPUTS
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
 from psysignal.reporting.parts.results import Result, metric_title, why_missing
@@ -43,7 +43,7 @@ class Opening:
 
 
 def question(dataset: Dataset) -> str:
-    inputs = listed([SIGNALS[name].noun for name in dataset.inputs or [dataset.signal]])
+    inputs = listed([INPUTS[name].noun for name in dataset.inputs or [dataset.signal]])
     groups = [f"'{name}'" for name in dataset.pair] or list(dataset.groups)
     task = f"tell {listed(groups)} apart"
     task = f"predict {dataset.outcome}" if dataset.outcome else task
