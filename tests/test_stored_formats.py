@@ -1,17 +1,22 @@
 """Files in each released format, from simulated data. They are never rewritten."""
 
+import json
 import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
+from typer.testing import CliRunner
 
+from psysignal.cli import app
 from psysignal.cohort.manifest import make_manifest
 from psysignal.cohort.sheet import read_sheet
 from psysignal.cohort.survey import survey
 from psysignal.datasets.cohort import make_dataset
 from psysignal.models.saved import load_model
+from psysignal.planning.outdated import mark_outdated
 from psysignal.planning.study import Study
 from psysignal.reporting.parts.results import Result
 from psysignal.reporting.rr import Report
@@ -19,7 +24,7 @@ from psysignal.stages import score
 from psysignal.storage.store import read_recordings, read_windows
 
 STORED = Path(__file__).parent / "stored"
-V1, V2 = STORED / "v1", STORED / "v2"  # written by 0845b3c and by 5da6dfb
+V1, V2, V3 = (STORED / f"v{n}" for n in (1, 2, 3))  # written by 0845b3c, 5da6dfb and 1aaabc9
 
 
 @pytest.mark.parametrize(
@@ -88,7 +93,7 @@ def test_a_report_can_be_drawn_from_stored_results():
     assert shown["hrv_best"].startswith(f"{Result(cohort / 'hrv_best').value('auc'):.3f} (")
 
 
-@pytest.mark.parametrize("stored", [V1, V2])
+@pytest.mark.parametrize("stored", [V1, V2, V3])
 def test_the_config_still_runs(stored):
     study = Study(yaml.safe_load((stored / "config.yaml").read_text()))
     assert study.experiment("hrv_acc", "conv_knn_raw").params == {"k": 25, "metric": "cosine"}
@@ -105,3 +110,57 @@ def test_results_open_and_can_be_scored_again(tmp_path):
     assert before.test["method"] == "outdated"
     score.run(before.experiment.to_json(), 100, 99, results / "knn" / "summary.json")
     assert Result(results / "knn").summary.persons == before.summary.persons
+
+
+def command(*words):
+    done = CliRunner().invoke(app, list(map(str, words)))
+    assert done.exit_code == 0, done.exception
+
+
+@pytest.mark.parametrize(
+    ("name", "model"),
+    [(name, f"results/cohort/{name}/model") for name in ("table", "combined")]
+    + [("adapted", "adapted")],
+)
+def test_models_of_a_sheet_give_the_scores_that_they_gave(name, model, tmp_path):
+    command("predict", V3 / model, "--samples", V3 / "new.csv", "--out", tmp_path / "scores.csv")
+    scores, released = pd.read_csv(tmp_path / "scores.csv"), pd.read_csv(V3 / f"scores/{name}.csv")
+    pd.testing.assert_frame_equal(scores[released.columns], released, atol=1e-6)
+
+
+def test_a_manifest_of_several_inputs_opens_whole():
+    path = V3 / "results/cohort/_manifest.json"
+    dataset, stored = make_dataset(path), json.loads(path.read_text())
+    assert (stored["format_version"], list(dataset.pair)) == (3, ["schizophrenia", "control"])
+    for signal, listed in stored["inputs"].items():
+        assert len(dataset.inputs[signal].people) == len(listed["people"])
+        for fields in listed["people"]:
+            person = dataset.inputs[signal].people_by_key[fields["key"]]
+            opened = {name: getattr(person, name) for name in fields}
+            assert json.loads(json.dumps(opened)) == fields
+
+
+@pytest.mark.parametrize("name", ["table", "combined"])
+def test_results_of_several_inputs_open_and_can_be_scored_again(name, tmp_path):
+    folder = shutil.copytree(V3 / "results/cohort" / name, tmp_path / name)
+    before = Result(folder)
+    score.run(before.experiment.to_json(), 100, 99, folder / "summary.json")
+    assert Result(folder).summary.persons == before.summary.persons
+    assert Result(folder).value("auc") == before.value("auc")
+
+
+def test_stored_records_say_whether_the_study_still_backs_a_result(tmp_path):
+    results = shutil.copytree(V3 / "results", tmp_path / "results")
+    config = yaml.safe_load((results / "cohort/_config.yaml").read_text())
+    config["dataset_options"]["cohort"]["manifest"] = str(results / "cohort/_manifest.json")
+    assert mark_outdated(Study(config), "cohort", results) == []
+    assert results / "cohort/table" in mark_outdated(Study(config | {"seed": 1}), "cohort", results)
+
+
+def test_a_readers_qt_corrections_still_apply(tmp_path):
+    stored = V3 / "qt"
+    given = ["--samples", stored / "visits.csv", "--corrections", stored / "corrections.csv"]
+    command("qt", *given, "--out", tmp_path, "--cores", 1)
+    corrected = pd.read_csv(tmp_path / "ecgs.csv", index_col="visit").loc["week 4"]
+    assert corrected["qt_ms"] == pd.read_csv(stored / "ecgs.csv")["qt_ms"][1] == 470
+    assert "set by a reader" in corrected["flags"]

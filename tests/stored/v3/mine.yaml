@@ -1,0 +1,2 @@
+folds: 2
+statistics: {permutations: 99, resamples: 100}
