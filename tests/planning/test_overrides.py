@@ -69,3 +69,18 @@ def test_run_plans_with_what_config_sets(tmp_path):
     words = ["--config", "thin_above_beats=2000000", "statistics={resamples: 500}"]
     expected = {"thin_above_beats": 2_000_000, "statistics": {"resamples": 500}}
     assert read_flags(words, tmp_path, 1).config == expected
+
+
+@pytest.mark.parametrize(
+    ("word", "value"),
+    [
+        *((f"learning_curve={text}", True) for text in ("true", "True", "TRUE", "yes")),
+        *((f"harmonise={text}", False) for text in ("false", "no")),
+        *((f"thin_above_beats={text}", None) for text in ("null", "None", "~")),
+        ("site_column=null", None),
+        ("outcome=no", "no"),
+        ("results=true", "true"),
+    ],
+)
+def test_a_boolean_or_null_is_read_where_the_key_takes_one(tmp_path, word, value):
+    assert read_flags(["--config", word], tmp_path, 1).config == {word.partition("=")[0]: value}

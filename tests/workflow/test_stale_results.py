@@ -149,3 +149,9 @@ def test_damaged_outputs_are_made_again_beside_stray_modules(study):
 def test_a_results_folder_is_not_searched_for_modules(study):
     (study.folder / "out/yaml.py").write_text(TRAP)
     assert "up to date" in study.run().stderr
+
+
+def test_touch_says_that_it_passes_old_results_for_current(study):
+    study.swap_labels()
+    assert "Warning: --touch" in study.run("--touch").stderr
+    assert planned_jobs(study.run("--dry-run").stdout) == {}

@@ -100,3 +100,16 @@ def test_time_left_follows_the_pace_and_a_terminal_gets_one_bar(tmp_path, monkey
     assert re.search(
         r"━ +50% .* 1 of 2 jobs, about 14 minutes left", re.sub(r"\x1b.*?m", "", shown)
     )
+
+
+def test_each_failed_experiment_is_named_though_their_cause_is_one(tmp_path, capsys):
+    (tmp_path / "log").write_text("Error: too short\n")
+    with Display(tmp_path, cores=1) as display:
+        for name in (
+            "fit (experiment a, fold 0)",
+            "fit (experiment a, fold 1)",
+            "fit (experiment b, fold 0)",
+        ):
+            display.show("failed", seconds=1, name=name, log="log")
+    shown = capsys.readouterr().err
+    assert [shown.count(text) for text in ("experiment a", "experiment b", "too short")] == [1] * 3

@@ -54,6 +54,11 @@ class Jobs:
             self._planned[key] = getattr(self, rule)(**wildcards)
         return self._planned[key]
 
+    def of(self, job: Any) -> Job | None:
+        """Return the plan of one of Snakemake's jobs, or None for a target or a user's own rule."""
+        is_ours = job.rule.name == "gather" or "psysignal.stages" in (job.rule.shellcmd or "")
+        return self.get(job.rule.name, **dict(job.wildcards.items())) if is_ours else None
+
     def datasets(self) -> list[str]:
         """Those of this run. Refuses, before any job starts, what they cannot do."""
         datasets, problems = self.study.datasets_to_run(self._targets()), []

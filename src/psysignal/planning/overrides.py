@@ -9,6 +9,8 @@ from typing import Any
 
 import yaml
 
+from psysignal.planning.schema import load_schema
+
 _EXPONENT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+")
 
 
@@ -24,7 +26,8 @@ def merged(base: dict[str, Any], update: dict[str, Any]) -> dict[str, Any]:
 def with_arguments(config: dict[str, Any], arguments: Iterable[str]) -> dict[str, Any]:
     """Read the words after `--config` again, as a config file would be read.
 
-    Snakemake turns every value inside a list or mapping into text, and null as well.
+    Snakemake leaves `true`, `null` and every value inside a list or mapping as text. A boolean or
+    null is read only for a key that takes one, so that a column may be named `no`.
     """
     for argument in arguments:
         key, _, text = argument.partition("=")
@@ -32,7 +35,10 @@ def with_arguments(config: dict[str, Any], arguments: Iterable[str]) -> dict[str
             value = json.loads(json.dumps(yaml.safe_load(text), default=str))
         except (yaml.YAMLError, TypeError):
             continue
-        if isinstance(value, dict | list) or (text == "null" and key != "results"):
+        value = None if text == "None" else value
+        kind = {bool: "boolean", type(None): "null"}.get(type(value))
+        kinds_taken = load_schema()["properties"].get(key, {}).get("type", ())
+        if isinstance(value, dict | list) or (kind and kind in kinds_taken):
             config = merged(config, {key: value})
     return config
 

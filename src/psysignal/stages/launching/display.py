@@ -23,7 +23,7 @@ class Display(ExitStack):
         self.jobs, self._finished, self._total_s, self._done_s = 0, 0, 0.0, 0.0
         self._started = self._last_said = time.monotonic()
         self.failed: set[str] = set()
-        self.causes: set[str] = set()
+        self.causes: dict[str, list[str]] = {}
 
     def show(
         self, event: str, seconds: float, jobs: int = 0, name: str = "", log: str = ""
@@ -38,9 +38,11 @@ class Display(ExitStack):
             self._finished, self._done_s = self._finished + 1, self._done_s + seconds
         else:
             self.failed.add(log)
-            if (cause := failure_cause(self._folder / log)) not in self.causes:
-                self.causes.add(cause)
-                say(f"Error in {name}: {cause}\n  Its log: {self._folder / log}")
+            cause, subject = failure_cause(self._folder / log), name.partition(", fold")[0]
+            if subject not in self.causes.setdefault(cause, []):
+                said = "the same error as above" if self.causes[cause] else cause
+                self.causes[cause].append(subject)
+                say(f"Error in {name}: {said}\n  Its log: {self._folder / log}")
         text = f"{self._finished:,} of {self.jobs:,} jobs"
         if self._finished < self.jobs:
             text += f", about {duration(self._seconds_left())} left"

@@ -50,7 +50,12 @@ class Hooks:
         self._running = ExitStack()
 
     def start(self) -> None:
-        for job in self._workflow.dag.needrun_jobs():
+        if self._workflow.touch:
+            warn(
+                "--touch passes the present results for current, though they may be of other "
+                "data, settings or code. To make them anew, run again with --forceall"
+            )
+        for job, _ in self._to_run():
             self._indexing |= job.rule.name == "index"
             if dataset := job.wildcards.get("dataset"):
                 self._datasets.add(dataset)
@@ -106,8 +111,8 @@ class Hooks:
     def _to_run(self) -> Iterator[tuple[Any, Job]]:
         """Snakemake's jobs, each with ours."""
         for job in self._workflow.dag.needrun_jobs():
-            if job.log:  # a rule that only names a target has none
-                yield job, self._jobs.get(job.rule.name, **dict(job.wildcards.items()))
+            if planned := self._jobs.of(job):
+                yield job, planned
 
     def _start_fork_server(self) -> None:
         """Under conda or a container, the jobs have another Python than this one."""

@@ -57,6 +57,7 @@ class _Persistence:
     def __init__(self, workflow: Any, jobs: Jobs) -> None:
         self._workflow, self._jobs, self._results = workflow, jobs, jobs.study.results
         self._finished, self._lock = workflow.persistence.finished, workflow.persistence.lock
+        self._params_changed = workflow.persistence.params_changed
         self._edited: set[Path] = set()
 
     def install(self) -> None:
@@ -73,12 +74,12 @@ class _Persistence:
 
     def _watched(self, job: Any) -> Job | None:
         """None for a target, a marker or a verified download, which is the same from any code."""
-        if not job.output:
-            return None
-        planned = self._jobs.get(job.rule.name, **dict(job.wildcards.items()))
-        return planned if planned.modules else None
+        planned = self._jobs.of(job)
+        return planned if planned and planned.modules else None
 
-    def params_changed(self, job: Any, file: Any = None) -> _Stale:
+    def params_changed(self, job: Any, file: Any = None) -> Any:
+        if not self._jobs.of(job):
+            return self._params_changed(job, file)
         reason = ""
         if planned := self._watched(job):
             reason = why_stale(self._results, _outputs(job, planned), planned.identity)
