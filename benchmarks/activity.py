@@ -14,8 +14,7 @@ import pandas as pd
 from cohorts import default_study, read_cohort, stacked
 
 from psysignal import ActivityBest, assess
-from psysignal.activity.cleaning import clean
-from psysignal.activity.windows import cut
+from psysignal.activity.days import clean, cut
 from psysignal.tabular.model import TableModel
 
 CONTRASTS = ((0, 2), (0, 1), (0, 1, 2))  # schizophrenia is 0, depression 1 and the controls 2

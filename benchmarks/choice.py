@@ -26,7 +26,7 @@ from tasks import Task, eeg_tasks, rr_tasks
 from threadpoolctl import threadpool_limits
 
 from psysignal import EEGBest, HRVBest, assess
-from psysignal.eeg.measures import TRAVELLING
+from psysignal.eeg.features import INVARIANT
 from psysignal.evaluation.design.splits import assign_folds
 from psysignal.evaluation.design.table import design_of
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
@@ -123,7 +123,7 @@ def eeg_figures(splits: int, task: Task) -> tuple[dict[str, float], dict[str, fl
     """Of the whole models, and of each design."""
     best = EEGBest(sampling_rate_hz=task.rate)
     measured = best.measured(np.concatenate(task.windows))
-    logistic = EEGBest(sampling_rate_hz=task.rate, members=TRAVELLING)
+    logistic = EEGBest(sampling_rate_hz=task.rate, members=INVARIANT)
     models = {"`eeg_logistic`": logistic, "`eeg_best`": best}
     whole = {name: assessed(model, task, splits, measured) for name, model in models.items()}
     values = measured.measures | {"slopes": np.diff(measured.measures["shape"])}

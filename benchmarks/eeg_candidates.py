@@ -21,10 +21,17 @@ from scipy.signal import butter, hilbert, sosfiltfilt
 from psysignal import assess
 from psysignal.datasets.base import Dataset
 from psysignal.eeg.cleaning import clean
-from psysignal.eeg.features import BAND_EDGES_HZ, band_covariances, log_spectra
+from psysignal.eeg.features import (
+    BAND_EDGES_HZ,
+    band_covariances,
+    band_shares,
+    log_covariances,
+    log_spectra,
+    matrix_function,
+    spectral_shape,
+    tangent_vectors,
+)
 from psysignal.eeg.regions import regions_of
-from psysignal.eeg.relative import band_shares, log_covariances, spectral_shape
-from psysignal.eeg.tangent_space import matrix_function, tangent_vectors
 from psysignal.eeg.windows import cut
 from psysignal.models.linear import PersonLogistic
 from psysignal.models.ranking import auc

@@ -16,10 +16,9 @@ import numpy as np
 from cohorts import default_study, read_cohort, stacked
 
 from psysignal import assess
+from psysignal.hrv.best import HRV_FEATURES
 from psysignal.hrv.cleaning import clean
-from psysignal.hrv.families import HRV_FEATURES
-from psysignal.hrv.features import hrv_features, kernel_features, random_kernels
-from psysignal.hrv.profile import profile_features
+from psysignal.hrv.features import hrv_features, kernel_features, profile_features, random_kernels
 from psysignal.hrv.windows import cut
 from psysignal.models.linear import PersonLogistic
 

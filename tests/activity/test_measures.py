@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from psysignal import PsysignalError, simulate_activity
-from psysignal.activity.cleaning import clean, common_settings
+from psysignal.activity.days import clean, common_settings, cut
 from psysignal.activity.description import describe
-from psysignal.activity.features import DAY_FEATURES, day_features
-from psysignal.activity.windows import cut
+from psysignal.activity.features import DAY_FAMILIES, day_features
 from psysignal.signals.description import Description, of_person
 from psysignal.signals.recordings import Epochs, FileForm
 
@@ -137,8 +136,9 @@ def test_a_cohorts_epochs_and_units_cannot_tell_people_apart(week):
 
 def test_only_the_level_depends_on_the_devices_scale(week):
     plain, scaled = (day_features(gain * week.reshape(-1, DAY)) for gain in (1, 7))
-    assert plain.shape == (7, len(DAY_FEATURES))
-    assert np.allclose(scaled - plain, np.eye(len(DAY_FEATURES))[0] * np.log(7))
+    count = sum(map(len, DAY_FAMILIES.values()))
+    assert plain.shape == (7, count)
+    assert np.allclose(scaled - plain, np.eye(count)[0] * np.log(7))
 
 
 def test_hours_of_several_files_are_averaged_round_the_clock():

@@ -10,10 +10,9 @@ from support.pipeline import ROOT
 from psysignal.evaluation.explanation import activation_pattern, explain_fold
 from psysignal.evaluation.statistics.effects import effects
 from psysignal.evaluation.statistics.importance import gather_explanations
-from psysignal.hrv.best import HRVBest
+from psysignal.hrv.best import PROFILE_FEATURES, HRVBest
 from psysignal.hrv.conv_knn import ConvolutionalKNN
-from psysignal.hrv.families import PROFILE_FEATURES
-from psysignal.hrv.profile import profile_features
+from psysignal.hrv.features import profile_features
 
 
 def test_an_effect_planted_in_one_band_and_region_is_put_there(rng):

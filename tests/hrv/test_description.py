@@ -2,7 +2,7 @@ import neurokit2 as nk
 import numpy as np
 import pytest
 
-from psysignal.hrv.close_pairs import close_pairs
+from psysignal.hrv.complexity import close_pairs
 from psysignal.hrv.description import describe
 from psysignal.hrv.normal_beats import abnormal
 from psysignal.hrv.simulate import simulate_rr

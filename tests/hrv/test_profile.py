@@ -3,8 +3,7 @@ import pytest
 from support.cohorts import rr_windows
 
 from psysignal.hrv.best import HRVBest
-from psysignal.hrv.features import hrv_features
-from psysignal.hrv.profile import profile_features
+from psysignal.hrv.features import hrv_features, profile_features
 from psysignal.models.linear import PersonMeansLogistic
 
 

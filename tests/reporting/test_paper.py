@@ -3,8 +3,8 @@ import re
 import pytest
 from support.pipeline import ROOT, read_csv
 
-from psysignal.eeg import methods as eeg
-from psysignal.hrv import methods as hrv
+from psysignal.eeg import declaration as eeg
+from psysignal.hrv import declaration as hrv
 from psysignal.planning.signals import INPUTS
 from psysignal.reporting.figures.style import panels
 from psysignal.reporting.paper.files import Manuscript

@@ -13,7 +13,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from support.pipeline import ROOT, Workflow, read_csv
 
 import psysignal
-from psysignal.eeg.relative import band_shares, spectral_shape
+from psysignal.eeg.features import band_shares, spectral_shape
 from psysignal.errors import ConfigError
 from psysignal.models.inputs import needed_layout
 from psysignal.planning.jobs import Jobs

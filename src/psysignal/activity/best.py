@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.activity.features import DAY_FEATURES, MEASURES
-from psysignal.activity.wear import MINUTES_A_DAY
+from psysignal.activity import MINUTES_A_DAY
+from psysignal.activity.features import DAY_FAMILIES, MEASURES
 from psysignal.models.filling import FillingEnsemble
-from psysignal.models.linear_parts import Feature
+from psysignal.models.linear_parts import Feature, features_by_family
 from psysignal.models.measured_windows import Measure
 
 _COLUMNS = {"day": slice(None), "level": slice(1)}
@@ -61,4 +61,4 @@ class ActivityBest(FillingEnsemble):
         return self._filled(self._measure(X, "day"), fitting)[:, _COLUMNS[member]]
 
     def _describe_features(self, member: str, count: int, channels: list[str]) -> list[Feature]:
-        return DAY_FEATURES[_COLUMNS[member]]
+        return features_by_family(DAY_FAMILIES)[_COLUMNS[member]]

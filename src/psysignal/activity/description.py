@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from psysignal.activity import rhythm
-from psysignal.activity.cleaning import Days, find_days
+from psysignal.activity.days import Days, find_days
 from psysignal.signals.description import Description
 from psysignal.signals.recordings import Epochs
 
@@ -21,56 +21,63 @@ _DRAWN_DAYS, _DRAWN_MINUTES = 21, 30
 
 
 def describe(recording: Epochs, clean: bool = True) -> Description:
-    """Of the whole days. Without `clean`, only what the file itself lacks is left out of them."""
+    """Measure the whole days. Without `clean`, time off the wrist counts as rest."""
     days = find_days(recording) if clean else find_days(recording, None, least_hours=1)
-    found = dict.fromkeys(MEASURES, np.nan)
+    measures = dict.fromkeys(MEASURES, np.nan)
     if days.used.any():
-        found |= _measures(days.used_minutes)
+        measures |= _rhythm_measures(days.used_minutes)
     warnings = list(days.quality["notes"])
-    if empty := [name for name in MEASURES if not np.isfinite(found[name])]:
+    if empty := [name for name in MEASURES if not np.isfinite(measures[name])]:
         warnings.append(f"too short, or worn too little, for {', '.join(empty)}: left empty")
     if recording.epoch_s > 60:
         warnings.append("its epochs are over a minute, so its fragmentation is lower than others'")
-    found["n_days"] = days.used.sum()
-    found["off_wrist_percent"] = days.quality["faults"]["time off the wrist or missing, %"]
-    found["duration_s"] = days.quality["duration_s"]
-    measures = {name: float(value) for name, value in found.items()}
-    return Description(measures, warnings, _picture(days))
+    measures["n_days"] = days.used.sum()
+    measures["off_wrist_percent"] = days.quality["faults"]["time off the wrist or missing, %"]
+    measures["duration_s"] = days.quality["duration_s"]
+    return Description(
+        {name: float(value) for name, value in measures.items()}, warnings, _picture(days)
+    )
 
 
-def _measures(minutes: np.ndarray) -> dict[str, Any]:
-    hours, day = rhythm.binned(minutes, 60), rhythm.known_mean(minutes, axis=0)
-    found: dict[str, Any] = {"intradaily_variability": rhythm.intradaily_variability(hours.ravel())}
+def _rhythm_measures(minutes: np.ndarray) -> dict[str, Any]:
+    hours, mean_day = rhythm.binned(minutes, 60), rhythm.known_mean(minutes, axis=0)
+    measures: dict[str, Any] = {
+        "intradaily_variability": rhythm.intradaily_variability(hours.ravel())
+    }
     if (~np.isnan(hours)).any(axis=1).sum() > 1:
-        found["interdaily_stability"] = rhythm.interdaily_stability(hours)
-    found["rest_fragmentation"], found["activity_fragmentation"] = rhythm.fragmentation(
+        measures["interdaily_stability"] = rhythm.interdaily_stability(hours)
+    measures["rest_fragmentation"], measures["activity_fragmentation"] = rhythm.fragmentation(
         minutes.ravel()
     )
-    most, least = rhythm.running_means(day, 10), rhythm.running_means(day, 5)
+    ten_hours, five_hours = rhythm.running_means(mean_day, 10), rhythm.running_means(mean_day, 5)
     # An hour that is never worn may be the very one that is sought.
-    if not np.isnan(least).any():
-        found |= {"m10": most.max(), "l5": least.min(), "mean_activity": np.nanmean(day)}
-        found["relative_amplitude"] = rhythm.ratio(
-            most.max() - least.min(), most.max() + least.min()
+    if not np.isnan(five_hours).any():
+        measures |= {
+            "m10": ten_hours.max(),
+            "l5": five_hours.min(),
+            "mean_activity": np.nanmean(mean_day),
+        }
+        measures["relative_amplitude"] = rhythm.ratio(
+            ten_hours.max() - five_hours.min(), ten_hours.max() + five_hours.min()
         )
-        found["m10_start_clock_h"], found["l5_start_clock_h"] = (
-            most.argmax() / 60,
-            least.argmin() / 60,
-        )
-        fitted = rhythm.cosinor(day, (~np.isnan(minutes)).sum(axis=0))
-        found |= dict(zip([name for name in MEASURES if "cosinor" in name], fitted, strict=True))
-    return found
+        measures |= {
+            "m10_start_clock_h": ten_hours.argmax() / 60,
+            "l5_start_clock_h": five_hours.argmin() / 60,
+        }
+        fitted = rhythm.cosinor(mean_day, (~np.isnan(minutes)).sum(axis=0))
+        measures |= dict(zip([name for name in MEASURES if "cosinor" in name], fitted, strict=True))
+    return measures
 
 
 def _picture(days: Days) -> dict[str, Any]:
-    """The first days and the mean day by the half hour, with None for time not worn."""
+    """Return the first days and the mean day by the half hour, with None for time not worn."""
 
-    def plain(minutes: np.ndarray) -> Any:
+    def half_hours(minutes: np.ndarray) -> Any:
         means = rhythm.binned(minutes, _DRAWN_MINUTES).round(1)
         return np.where(np.isnan(means), None, means).tolist()  # type: ignore[call-overload]
 
     return {
-        "days": plain(days.minutes[:_DRAWN_DAYS]),
+        "days": half_hours(days.minutes[:_DRAWN_DAYS]),
         "used": days.used[:_DRAWN_DAYS].tolist(),
-        "day": plain(rhythm.known_mean(days.used_minutes, axis=0)),
+        "day": half_hours(rhythm.known_mean(days.used_minutes, axis=0)),
     }

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from psysignal.activity.wear import MINUTES_A_DAY
+from psysignal.activity import MINUTES_A_DAY
 
 
 def simulate_activity(days: int, severity: float, rng: np.random.Generator) -> np.ndarray:
@@ -16,7 +16,7 @@ def simulate_activity(days: int, severity: float, rng: np.random.Generator) -> n
     Parameters
     ----------
     days : int
-        How many.
+        The number of days.
     severity : float
         Lowers the activity and lengthens the night. People differ about as much as one unit of it.
     rng : numpy.random.Generator
@@ -46,7 +46,7 @@ def simulate_activity(days: int, severity: float, rng: np.random.Generator) -> n
 def write_counts(
     path: Path, counts: np.ndarray, start: str = "2020-03-02", epoch_s: int = 60
 ) -> None:
-    """In the layout of OBF-Psychiatric."""
+    """Write counts as a CSV file in the layout of OBF-Psychiatric."""
     stamps = pd.date_range(start, periods=len(counts), freq=f"{epoch_s}s")
     table = pd.DataFrame({"timestamp": stamps, "date": stamps.date, "activity": counts})
     table.to_csv(path, index=False, float_format="%g")

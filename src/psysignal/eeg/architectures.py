@@ -1,4 +1,4 @@
-"""The networks of Shoeibi et al. 2021 (Tables 1 to 7 and 9)."""
+"""The networks (Tables 1 to 7 and 9) and the classical models of Shoeibi et al. 2021."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def build_paper_network(
     subsequences: int,
     pooled: bool = False,
 ) -> Any:
-    """One of `ARCHITECTURES` for frames of samples x channels.
+    """Build one of `ARCHITECTURES` for frames of samples x channels.
 
     The paper does not say how Flatten feeds the LSTM. Here a CNN-LSTM cuts the frame into
     `subsequences`, convolves each with the same weights, and gives the LSTM one step for each.

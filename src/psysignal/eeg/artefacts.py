@@ -1,4 +1,4 @@
-"""Finding hum, bad channels and spoiled seconds in an EEG (samples x channels).
+"""Finding and mending hum, bad channels and spoiled seconds in an EEG (samples x channels).
 
 Each is judged against the same recording, after the median over channels is taken off. So neither
 the unit, the gain nor the reference matters, and no other person has a say.
@@ -6,12 +6,14 @@ the unit, the gain nor the reference matters, and no other person has a say.
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from psysignal.eeg.interpolation import interpolation
+from psysignal.signals.channels import electrode_name
+from psysignal.signals.positions import standard_cap
 
 MAINS_HZ = (50, 60)
 CAUSES = ("blinks or movement", "muscle", "clipping or dropouts")
@@ -25,7 +27,7 @@ _LEAST_HUM_DB = 10
 
 
 def without_hum(values: np.ndarray, rate: float) -> tuple[np.ndarray, float]:
-    """Also gives how many dB the hum stood out in the median channel, or 0 for next to none.
+    """Notch out mains hum, and return how many dB it stood out in the median channel, or 0.
 
     Both mains frequencies and their harmonics go from every recording, so that the notch itself
     tells nothing about a person.
@@ -33,7 +35,7 @@ def without_hum(values: np.ndarray, rate: float) -> tuple[np.ndarray, float]:
     hz = np.fft.rfftfreq(len(values), 1 / rate)
     apart = [np.abs(hz - mains * np.maximum(1, np.round(hz / mains))) for mains in MAINS_HZ]
     passed = np.clip(np.min(apart, axis=0) - 0.5, 0, 1)
-    lines = [(np.abs(hz - one) < 0.5, np.abs(np.abs(hz - one) - 3) < 1) for one in MAINS_HZ]
+    lines = [(np.abs(hz - mains) < 0.5, np.abs(np.abs(hz - mains) - 3) < 1) for mains in MAINS_HZ]
     lines = [(on, beside) for on, beside in lines if on.any() and beside.any()]
     cleaned, heights = np.empty_like(values), np.ones((max(1, len(lines)), values.shape[1]))
     for channel, signal in enumerate(values.T):
@@ -49,7 +51,10 @@ def without_hum(values: np.ndarray, rate: float) -> tuple[np.ndarray, float]:
 
 @dataclass(frozen=True)
 class Seconds:
-    """Seconds x channels, every half second: `power` in each band, and what stood `still`."""
+    """What each channel does in each second, as seconds x channels, at steps of `step_s`.
+
+    `power` has such an array for each of three bands.
+    """
 
     power: np.ndarray
     still: np.ndarray
@@ -80,26 +85,29 @@ def measure_seconds(values: np.ndarray, rate: float) -> Seconds:
 
 
 def bad_channels(values: np.ndarray, channels: Sequence[str], seconds: Seconds) -> dict[int, str]:
-    """Their indices, with the reason."""
+    """Return the index of each faint, noisy or flat channel, with the reason."""
     moving = ~seconds.still.all(axis=1)
     if len(channels) < LEAST_CHANNELS or not moving.any():
         return {}
-    _, high, whole = np.median(seconds.power[:, moving], axis=1)
-    high, whole = (one / max(np.median(one), 1e-60) for one in (high, whole))
+    _, *powers = np.median(seconds.power[:, moving], axis=1)
+    high, whole = (power / max(np.median(power), 1e-60) for power in powers)
     flat = np.asarray(seconds.still[moving].mean(axis=0) > 0.25)
     reasons = {"faint": whole < _FAINT, "noisy": (whole > _LOUD) | (high > _NOISY), "flat": flat}
     sound = np.flatnonzero(~np.any(list(reasons.values()), axis=0)).tolist()
     if len(silent := np.flatnonzero(seconds.still.all(axis=0)).tolist()) == 1:
         flat[silent] = not _is_reference(values, channels, silent[0], whole[silent[0]], sound)
-    found = {int(n): reason for reason, bad in reasons.items() for n in np.flatnonzero(bad)}
-    return found if len(channels) - len(found) >= LEAST_CHANNELS - 1 else {}
+    reason_of = {int(n): reason for reason, bad in reasons.items() for n in np.flatnonzero(bad)}
+    return reason_of if len(channels) - len(reason_of) >= LEAST_CHANNELS - 1 else {}
 
 
 def _is_reference(
     values: np.ndarray, channels: Sequence[str], flat: int, power: float, sound: list[int]
 ) -> bool:
-    """The reference is flat too. Unlike a dead channel it has ordinary `power` against the median,
-    and its neighbours, being near it, foretell that it is flat."""
+    """Tell whether a flat channel is the reference, and not a dead electrode.
+
+    The reference has ordinary `power` against the median, and its neighbours, being near it,
+    foretell that it is flat.
+    """
     if channels[flat].endswith("z"):  # where references usually are
         return True
     if power <= 0.25:
@@ -117,7 +125,7 @@ def _is_reference(
 
 
 def spoiled_seconds(seconds: Seconds, ignored: Sequence[int] = ()) -> np.ndarray:
-    """`CAUSES` x seconds. One channel that stands out spoils a second."""
+    """Mark spoiled seconds, as `CAUSES` x seconds. One channel that stands out spoils a second."""
     used = ~np.isin(np.arange(seconds.still.shape[1]), ignored)
     moving = used & ~seconds.still.all(axis=0)  # all but the reference
     lost = (seconds.still | seconds.clipped)[:, moving].any(axis=1)
@@ -128,3 +136,24 @@ def spoiled_seconds(seconds: Seconds, ignored: Sequence[int] = ()) -> np.ndarray
     # In a channel with next to no signal, any ordinary stir would stand out.
     quiet = np.maximum(quiet, np.median(quiet, axis=2, keepdims=True))
     return np.vstack([(power > np.reshape(_SPOILED, (2, 1, 1)) * quiet).any(axis=2), lost])
+
+
+def interpolation(channels: Sequence[str], bad: Sequence[int]) -> np.ndarray:
+    """Return a row of weights over all channels for each `bad` one. Each row sums to 1.
+
+    They are MNE's spherical splines, or where positions are not known, the mean of the good
+    channels, which on an average reference is to drop the channel.
+    """
+    good = ~np.isin(np.arange(len(channels)), bad)
+    mean = np.tile(good / good.sum(), (len(bad), 1))
+    if not all(map(electrode_name, channels)):
+        return mean
+    import mne  # only for a recording with a bad channel
+
+    with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
+        raw = mne.io.RawArray(np.eye(len(channels)), mne.create_info(list(channels), 1, "eeg"))
+        montage = mne.channels.make_standard_montage(standard_cap())
+        if not set(channels) <= set(montage.ch_names):
+            return mean
+        raw.set_montage(montage).info["bads"] = [channels[index] for index in bad]
+        return np.asarray(raw.interpolate_bads(origin=(0, 0.01, 0.04)).get_data(list(bad)))

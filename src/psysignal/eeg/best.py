@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from psysignal.eeg.eegnet import EEGNet
-from psysignal.eeg.families import member_features
-from psysignal.eeg.measures import TRAVELLING, measures_with
-from psysignal.eeg.tangent_space import matrix_function, tangent_vectors
+from psysignal.eeg.features import (
+    BAND_EDGES_HZ,
+    INVARIANT,
+    matrix_function,
+    measures_with,
+    tangent_vectors,
+)
+from psysignal.eeg.regions import band_at, regions_of
 from psysignal.models.ensemble import SelectedEnsemble
 from psysignal.models.estimator import Classifier
 from psysignal.models.kernel_map import fit_kernel_map, kernel_mapped
@@ -24,11 +30,19 @@ _DISCRIMINANTS = {
     "lda_band_shares": PersonDiscriminant,
     "kernel_slopes": PersonDiscriminant,
 }
-_SEES = dict(zip(_DISCRIMINANTS, TRAVELLING, strict=True))
-_NEEDS = {name: name for name in (*TRAVELLING, "spectrum")} | {
-    **_SEES,
+_MEASURE_OF = dict(zip(_DISCRIMINANTS, INVARIANT, strict=True))
+_NEEDS = {name: name for name in (*INVARIANT, "spectrum")} | {
+    **_MEASURE_OF,
     "tangent": "covariances",
     "eegnet": RAW,
+}
+
+_FAMILIES = {
+    "log_covariances": "covariances",
+    "tangent": "covariances in tangent space",
+    "band_shares": "band shares",
+    "shape": "shape of the spectrum",
+    "spectrum": "spectrum",
 }
 
 
@@ -64,7 +78,7 @@ class EEGBest(SelectedEnsemble):
     1.0
     """
 
-    MEMBERS = (*_DISCRIMINANTS, *TRAVELLING, "tangent", "spectrum", "eegnet")
+    MEMBERS = (*_DISCRIMINANTS, *INVARIANT, "tangent", "spectrum", "eegnet")
     STORES_MEASURES = NEEDS_FRAMES = True
 
     sampling_rate_hz: float
@@ -77,8 +91,8 @@ class EEGBest(SelectedEnsemble):
         return tuple({_NEEDS[name]: None for name in self.members})
 
     def _fewest_members(self) -> int:
-        """Among the default members, the one that wins at home may be the worst elsewhere."""
-        return len(set(self.members)) if set(self.needs()) <= set(TRAVELLING) else 1
+        """Keep all the invariant members: the one that wins at home may be the worst elsewhere."""
+        return len(set(self.members)) if set(self.needs()) <= set(INVARIANT) else 1
 
     def _features(self, member: str, X: Any, fitting: bool) -> np.ndarray:
         if len(X.shape) != 3:
@@ -98,7 +112,7 @@ class EEGBest(SelectedEnsemble):
     def _describe_features(self, member: str, count: int, channels: list[str]) -> list[Feature]:
         if member == "kernel_slopes":
             return [Feature("", {("family", "slopes of the spectrum"): 1})] * count
-        return member_features(_SEES.get(member, member), count, channels)
+        return member_features(_MEASURE_OF.get(member, member), count, channels)
 
     def _learner(self, member: str) -> Classifier:
         if member != "eegnet":
@@ -108,3 +122,39 @@ class EEGBest(SelectedEnsemble):
             random_state=self.random_state,
             n_jobs=self.n_jobs,
         )
+
+
+def member_features(member: str, count: int, channels: Sequence[str]) -> list[Feature]:
+    """Give the band and region of each of a member's `count` columns.
+
+    A pair of channels counts half for each. Of the covariances, only each channel's own power has a
+    name, and so a pattern.
+    """
+    if member not in _FAMILIES or not channels:
+        return []
+    regions, size = regions_of(channels), len(channels)
+
+    def feature(hz: float, name: str, *places: int) -> Feature:
+        band = band_at(hz)
+        shares = {("family", _FAMILIES[member]): 1.0, ("band", band): 1.0}
+        for region in filter(None, (regions[place] for place in places)):
+            for group in (("region", region), ("band and region", f"{band} {region}")):
+                shares[group] = shares.get(group, 0) + 1 / len(places)
+        return Feature(name, shares)
+
+    if member == "shape":
+        return [feature(hz, f"{hz} Hz") for hz in range(1, count + 1)]
+    if member == "spectrum":
+        return [
+            feature(1 + n // size, f"{1 + n // size} Hz|{channels[n % size]}", n % size)
+            for n in range(count)
+        ]
+    pairs = [(n, n) for n in range(size)]
+    if member != "band_shares":
+        pairs = list(zip(*(indices.tolist() for indices in np.triu_indices(size)), strict=True))
+    edges = list(pairwise(BAND_EDGES_HZ))[: count // len(pairs)]
+    return [
+        feature(low, f"{low} to {high} Hz|{channels[a]}" if a == b else "", a, b)
+        for low, high in edges
+        for a, b in pairs
+    ]

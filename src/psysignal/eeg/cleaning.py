@@ -1,4 +1,4 @@
-"""Bringing EEG recordings to the same channels and rate, and noting what is wrong with them."""
+"""Screening EEG recordings, and bringing them to the same channels and rate."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from psysignal.eeg import artefacts
-from psysignal.eeg.interpolation import interpolation
 from psysignal.errors import PsysignalError
 from psysignal.signals.quality import Quality
 from psysignal.signals.recordings import Sampled
@@ -15,6 +14,13 @@ from psysignal.signals.resampling import resample
 
 # A channel is called flat when it stands still in this share of the recording's seconds.
 FLAT_SHARE = 0.05
+
+_MOST_SCREENED_SECONDS = 300  # evenly spaced ones stand for a longer recording
+_DEAD_LEVELS = 3  # a converter's last bit may flicker with nothing connected
+# Cleaning keeps a quarter of the frames whatever they hold, so with less it would keep dead ones.
+_LEAST_LIVE_SHARE = 0.25
+_LEAST_LIVE_SECONDS = 5
+_WHITE_CORRELATION = 0.15  # of neighbouring samples; in an EEG it is near 1
 
 
 def clean(
@@ -59,14 +65,14 @@ def clean(
         if repair_channels:
             quality["bad_channels"] = {channels[index]: reason for index, reason in bad.items()}
         if repair_channels and bad:
-            values[:, list(bad)] = values @ interpolation(channels, list(bad)).T
+            values[:, list(bad)] = values @ artefacts.interpolation(channels, list(bad)).T
         if drop_spoiled:
-            found = artefacts.spoiled_seconds(seconds, list(bad))
+            by_cause = artefacts.spoiled_seconds(seconds, list(bad))
             quality["spoiled"] = dict(
-                zip(artefacts.CAUSES, found.mean(axis=1).tolist(), strict=True)
+                zip(artefacts.CAUSES, by_cause.mean(axis=1).tolist(), strict=True)
             )
             # The middle half of each second, which is what its taper weighs.
-            starts = (np.flatnonzero(found.any(axis=0)) + 0.5) * seconds.step_s
+            starts = (np.flatnonzero(by_cause.any(axis=0)) + 0.5) * seconds.step_s
             spoiled += [(start, start + seconds.step_s) for start in starts.tolist()]
     if remove_hum and len(values):
         values, quality["hum_db"] = artefacts.without_hum(values, rate)
@@ -84,14 +90,14 @@ def quality_as_read(recording: Sampled) -> Quality:
 
 
 def zero_tail_samples(values: np.ndarray) -> int:
-    """Padding at the end. A digital zero need not scale to 0, so any constant counts."""
+    """Count the samples of padding at the end. Any constant counts, as 0 may scale to another."""
     moving = np.flatnonzero((values != values[-1]).any(axis=1))
     still = len(values) - (int(moving[-1]) + 1 if len(moving) else 0)
     return still if still > 2 else 0
 
 
 def flat_shares(values: np.ndarray, rate: float) -> np.ndarray:
-    """For each channel, the share of whole seconds in which it does not move."""
+    """Return the share of whole seconds in which each channel does not move."""
     second = round(rate)
     if len(values) < second:
         return np.ones(values.shape[1])
@@ -108,3 +114,28 @@ def _band_pass(values: np.ndarray, rate: float, band_hz: Sequence[float]) -> np.
         )
     sections = butter(4, band_hz, "bandpass", fs=rate, output="sos")
     return np.asarray(sosfiltfilt(sections, values, axis=0))
+
+
+def screen(recording: Sampled) -> list[str]:
+    """Refuse an EEG that is flat or soon dies, and warn of one that looks like pure noise."""
+    length = min(round(recording.sampling_rate_hz), len(recording.values))
+    count = len(recording.values) // length
+    seconds = recording.values[: count * length].reshape(count, length, -1)
+    seconds = seconds[:: -(-count // _MOST_SCREENED_SECONDS)].astype(np.float64)
+    moving = 1 + (np.diff(np.sort(seconds, axis=1), axis=1) > 0).sum(axis=1) > _DEAD_LEVELS
+    share = float((moving.mean(axis=1) >= _LEAST_LIVE_SHARE).mean())
+    if share == 0:
+        raise PsysignalError("no usable signal: its channels are flat")
+    if share < _LEAST_LIVE_SHARE or (
+        share <= 0.5 and share * recording.duration_s < _LEAST_LIVE_SECONDS
+    ):
+        raise PsysignalError(
+            f"no usable signal: it is flat for all but {share * recording.duration_s:.0f} of its "
+            f"{recording.duration_s:.0f} s"
+        )
+    live = seconds.swapaxes(1, 2)[moving]
+    centred = live - live.mean(axis=1, keepdims=True)
+    correlations = (centred[:, 1:] * centred[:, :-1]).sum(axis=1) / (centred**2).sum(axis=1)
+    if abs(np.median(correlations)) < _WHITE_CORRELATION:
+        return ["it looks like pure noise: its spectrum is flat, unlike that of an EEG"]
+    return []

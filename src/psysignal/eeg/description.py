@@ -22,8 +22,10 @@ _MOST_DRAWN = 5
 
 
 def describe(recording: Sampled, clean: bool = True) -> Description:
-    """In the recording's own reference. With `clean`, spoiled seconds are left out, and so are
-    bad channels from the means. No channel is interpolated."""
+    """Measure an EEG in its recorded reference. No channel is interpolated.
+
+    With `clean`, spoiled seconds are left out, and bad channels are left out of the means.
+    """
     channels, rate = recording.channels, recording.sampling_rate_hz
     values = recording.values[: len(recording.values) - zero_tail_samples(recording.values)]
     bad, spoiled = _faults(recording, values)
@@ -31,20 +33,26 @@ def describe(recording: Sampled, clean: bool = True) -> Description:
     unmeasured = [n for n, why in bad.items() if why in _UNMEASURED and clean]
     good = np.array([not clean or n not in bad for n in range(len(channels))]) & (power.sum(0) != 0)
     regions = np.array(regions_of(channels))
-    places = {"": good} | {f"_{one}": good & (regions == one) for one in REGIONS if one in regions}
-    spectra = {name: _mean(power, chosen) for name, chosen in places.items()}
-    back = good & np.isin(regions, ("parietal", "occipital"))
+    places = {"": good} | {
+        f"_{name}": good & (regions == name) for name in REGIONS if name in regions
+    }
+    spectra = {name: _mean_spectrum(power, chosen) for name, chosen in places.items()}
+    posterior = good & np.isin(regions, ("parietal", "occipital"))
     slope, offset = _aperiodic(hz, spectra[""])
-    found = {"alpha_peak_hz": _alpha_peak(hz, _mean(power, back if back.any() else good))}
-    found |= {"aperiodic_slope": slope, "aperiodic_offset": offset}
-    own = {
+    measures = {
+        "alpha_peak_hz": _alpha_peak(
+            hz, _mean_spectrum(power, posterior if posterior.any() else good)
+        )
+    }
+    measures |= {"aperiodic_slope": slope, "aperiodic_offset": offset}
+    by_channel = {
         f"_{name}": power[:, n] * (np.nan if n in unmeasured else 1)
         for n, name in enumerate(channels)
     }
-    for place, spectrum in (spectra | own).items():
-        found |= _bands(hz, spectrum, place, rate)
+    for place, spectrum in (spectra | by_channel).items():
+        measures |= _band_powers(hz, spectrum, place, rate)
     share = min(1.0, len(spoiled) / max(1, 2 * len(values) / rate - 1))
-    found |= {
+    measures |= {
         "affected_percent": 100 * share,
         "bad_channels": len(bad),
         "duration_s": recording.duration_s,
@@ -53,7 +61,7 @@ def describe(recording: Sampled, clean: bool = True) -> Description:
     warnings = []
     if len(values) < _SEGMENT_S * rate:
         warnings.append(f"too short for a spectrum, which needs {_SEGMENT_S} s: all are left empty")
-    elif np.isnan(found["alpha_peak_hz"]):
+    elif np.isnan(measures["alpha_peak_hz"]):
         warnings.append("no alpha peak stands out, so alpha_peak_hz is empty")
     if beyond := [band for band, (_, high) in BANDS_HZ.items() if high > rate / 2]:
         warnings.append(f"sampled too slowly for {' and '.join(beyond)}, left empty")
@@ -64,14 +72,16 @@ def describe(recording: Sampled, clean: bool = True) -> Description:
     if share > SPOILED_SHARE:
         warnings.append(f"{share:.0%} of its time is spoiled by artefacts")
     picture = {
-        "spectra": {name[1:] or "all": _drawn(hz, one) for name, one in spectra.items()},
-        "bad": {channels[n]: _drawn(hz, power[:, n]) for n in list(bad)[:_MOST_DRAWN]},
+        "spectra": {
+            name[1:] or "all": _drawn_db(hz, spectrum) for name, spectrum in spectra.items()
+        },
+        "bad": {channels[n]: _drawn_db(hz, power[:, n]) for n in list(bad)[:_MOST_DRAWN]},
     }
-    return Description({name: float(value) for name, value in found.items()}, warnings, picture)
+    return Description({name: float(value) for name, value in measures.items()}, warnings, picture)
 
 
 def _faults(recording: Sampled, values: np.ndarray) -> tuple[dict[int, str], np.ndarray]:
-    """The bad channels, and the middle of each spoiled second."""
+    """Return the bad channels, and the middle of each spoiled second."""
     marked = {n: "marked bad" for n, name in enumerate(recording.channels) if name in recording.bad}
     if len(values) < recording.sampling_rate_hz:
         return marked, np.empty(0)
@@ -87,7 +97,10 @@ def _faults(recording: Sampled, values: np.ndarray) -> tuple[dict[int, str], np.
 def _spectra(
     values: np.ndarray, rate: float, spoiled_s: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Welch's density in µV² a Hz, frequencies x channels. The best quarter of segments stays."""
+    """Return the frequencies and Welch's density in µV² a Hz, as frequencies x channels.
+
+    Spoiled segments are left out, though the least spoiled quarter always stays.
+    """
     length = round(_SEGMENT_S * rate)
     hz = np.fft.rfftfreq(length, 1 / rate)
     hz = hz[hz <= 46]
@@ -99,19 +112,19 @@ def _spectra(
     )
     starts = starts[hits <= np.quantile(hits, 0.25, method="higher")]
     power = np.zeros((len(hz), values.shape[1]))
-    for some in np.array_split(starts, 1 + len(starts) // 64):
-        segments = values[some[:, None] + np.arange(length)].astype(np.float64)
+    for block in np.array_split(starts, 1 + len(starts) // 64):
+        segments = values[block[:, None] + np.arange(length)].astype(np.float64)
         power += periodogram(segments, rate, "hann", axis=1)[1][:, : len(hz)].sum(axis=0)
     return hz, power / len(starts)
 
 
-def _mean(power: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+def _mean_spectrum(power: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     return (
         np.asarray(power[:, chosen].mean(axis=1)) if chosen.any() else np.full(len(power), np.nan)
     )
 
 
-def _bands(hz: np.ndarray, spectrum: np.ndarray, place: str, rate: float) -> dict[str, float]:
+def _band_powers(hz: np.ndarray, spectrum: np.ndarray, place: str, rate: float) -> dict[str, float]:
     step = hz[1]
     power = {
         band: spectrum[(hz >= low - step / 2) & (hz < high - step / 2)].sum() * step
@@ -124,7 +137,7 @@ def _bands(hz: np.ndarray, spectrum: np.ndarray, place: str, rate: float) -> dic
 
 
 def _aperiodic(hz: np.ndarray, spectrum: np.ndarray) -> tuple[float, float]:
-    """A line through log power on log frequency, fitted again without whatever rises over it."""
+    """Fit a line to log power on log frequency, without its peaks, and return slope and offset."""
     used = (hz >= _FITTED_HZ[0]) & (hz <= min(_FITTED_HZ[1], 0.9 * hz[-1]))
     if not (spectrum[used] > 0).all():
         return np.nan, np.nan
@@ -151,8 +164,8 @@ def _alpha_peak(hz: np.ndarray, spectrum: np.ndarray) -> float:
     return float(np.round(4 * hz[tops][excess[tops].argmax()]) / 4) if tops.any() else np.nan
 
 
-def _drawn(hz: np.ndarray, spectrum: np.ndarray) -> list[float | None]:
-    """In dB over 1 µV² a Hz."""
+def _drawn_db(hz: np.ndarray, spectrum: np.ndarray) -> list[float | None]:
+    """Return the smoothed spectrum at `DRAWN_HZ`, in dB over 1 µV² a Hz."""
     smooth = np.convolve(spectrum, (0.25, 0.5, 0.25), "same")
     decibels = np.interp(DRAWN_HZ, hz, 10 * np.log10(smooth + 1e-6), right=np.nan)
     return [None if np.isnan(value) else round(value, 1) for value in decibels.tolist()]

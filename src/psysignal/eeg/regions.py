@@ -23,13 +23,18 @@ def band_at(hz: float) -> str:
 
 
 def regions_of(channels: Sequence[str]) -> list[str]:
-    """Empty for a numbered electrode. A bipolar pair counts where its first electrode lies."""
+    """Return each channel's region, or an empty string for a numbered electrode.
+
+    A bipolar pair counts where its first electrode lies.
+    """
     names = [electrode_name(name.partition("-")[0]) or "" for name in channels]
     if 2 * sum(map(bool, names)) <= len(names):  # a numbered cap, whose C3 may lie anywhere
         return [""] * len(names)
-    return [
-        next(
-            (one for one, own in _PREFIXES.items() if re.fullmatch(rf"({own})(z|\d+h?)", name)), ""
-        )
-        for name in names
-    ]
+    return [_region(name) for name in names]
+
+
+def _region(electrode: str) -> str:
+    for region, prefixes in _PREFIXES.items():
+        if re.fullmatch(rf"({prefixes})(z|\d+h?)", electrode):
+            return region
+    return ""

@@ -8,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.hrv.families import RATE_FEATURES
-from psysignal.hrv.measures import MEASURES
+from psysignal.hrv.features import MEASURES
 from psysignal.models.estimator import Classifier
 from psysignal.models.linear import PersonLogistic
-from psysignal.models.linear_parts import LinearPart
+from psysignal.models.linear_parts import Feature, LinearPart
 from psysignal.models.measured_windows import Measure
 
-_FEATURES = ("heart_rate", "rmssd")
+RATE_FEATURES = {
+    "heart_rate": Feature("heart rate", {("family", "heart rate"): 1}),
+    "rmssd": Feature("RMSSD", {("family", "beat-to-beat variability"): 1}),
+}
+_FEATURES = tuple(RATE_FEATURES)
 
 
 @dataclass(eq=False, kw_only=True)

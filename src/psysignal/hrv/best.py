@@ -9,17 +9,36 @@ from typing import Any
 import numpy as np
 
 from psysignal.hrv.conv_knn import ConvolutionalKNN
-from psysignal.hrv.families import HRV_FEATURES, PROFILE_FEATURES
-from psysignal.hrv.features import kernel_features, random_kernels
-from psysignal.hrv.measures import MEASURES
+from psysignal.hrv.features import MEASURES, kernel_features, random_kernels
 from psysignal.models.ensemble import SelectedEnsemble
 from psysignal.models.estimator import Classifier
 from psysignal.models.linear import PersonLogistic, PersonMeansLogistic
-from psysignal.models.linear_parts import Feature
+from psysignal.models.linear_parts import Feature, features_by_family
 from psysignal.models.measured_windows import RAW, Measure
+
+# The names of the columns of `hrv_features`, and of those that `profile_features` adds, by family.
+_HRV = {
+    "heart rate": ["heart rate"],
+    "overall variability": ["SDNN"],
+    "beat-to-beat variability": ["RMSSD", "median step", "SD of second steps", "pNN20", "pNN50"],
+    "asymmetry": ["Porta's index", "Guzik's index", "skewness"],
+    "fragmentation": ["turning points"],
+    "memory": [f"steps {lag} apart" for lag in (1, 2, 3)],
+    "spectrum": [f"power up to {edge} a beat" for edge in (0.03, 0.06, 0.12, 0.2, 0.32, 0.42, 0.5)],
+}
+_PROFILE = {
+    "fragmentation": ["two turns in a row", "three turns in a row", "steady runs"],
+    "capacities": ["deceleration capacity", "acceleration capacity"],
+    "entropy": [f"sample entropy, scale {scale}" for scale in (1, 2, 3)],
+    "odd beats": ["share of odd beats"],
+}
 
 _SEGMENT = _K = 25
 _NEEDS = {"profile": "profile", "features": "hrv"}
+
+
+HRV_FEATURES = features_by_family(_HRV)
+PROFILE_FEATURES = [*HRV_FEATURES, *features_by_family(_PROFILE)]
 
 
 @dataclass(eq=False, kw_only=True)
@@ -32,33 +51,31 @@ class SegmentNeighbours(Classifier):
     n_jobs: int | None = None
 
     def _fit(self, X: np.ndarray, y: np.ndarray, people: np.ndarray) -> None:
-        segments = _ends(X)
+        segments = _end_segments(X)
         search = ConvolutionalKNN(k=min(_K, len(segments)), n_jobs=self.n_jobs)
-        self.search_, self.prior_ = (
-            search.fit(segments, np.tile(y, 2), np.tile(people, 2)),
-            float(y.mean()),
-        )
+        self.search_ = search.fit(segments, np.tile(y, 2), np.tile(people, 2))
+        self.prior_ = float(y.mean())
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        share = self.search_.predict_proba(_ends(X))[:, 1]
+        share = self.search_.predict_proba(_end_segments(X))[:, 1]
         patients, controls = share / self.prior_, (1 - share) / (1 - self.prior_)
         return np.asarray((patients / (patients + controls)).reshape(2, -1).mean(axis=0))
 
     def _label_weights(
         self, X: np.ndarray, people: np.ndarray, test: np.ndarray, test_people: np.ndarray
     ) -> np.ndarray:
-        """Each person's share of the votes, over their share of the segments."""
+        """Return each training person's share of the votes, less their share of the segments."""
         from psysignal.hrv.neighbours import nearest_neighbours  # only a search needs numba
 
         nearest = nearest_neighbours(
-            _ends(X), _ends(test), min(_K, 2 * len(X)), threads=self.n_jobs
+            _end_segments(X), _end_segments(test), min(_K, 2 * len(X)), threads=self.n_jobs
         )
         votes = np.zeros((test_people.max() + 1, people.max() + 1))
         np.add.at(votes, (np.tile(test_people, 2)[:, None], np.tile(people, 2)[nearest]), 1)
         return np.asarray(votes / votes.sum(axis=1, keepdims=True) - np.bincount(people) / len(X))
 
 
-def _ends(windows: np.ndarray) -> np.ndarray:
+def _end_segments(windows: np.ndarray) -> np.ndarray:
     return np.vstack([windows[:, :_SEGMENT], windows[:, -_SEGMENT:]])
 
 
@@ -105,7 +122,7 @@ class HRVBest(SelectedEnsemble):
         return MEASURES
 
     def needs(self) -> tuple[str, ...]:
-        """Kernels are drawn anew from each fold's seed, so their responses are not stored."""
+        """Name the stored measures of the members. Kernels differ by fold, and need the windows."""
         return tuple({_NEEDS.get(name, RAW): None for name in self.members})
 
     def _training_rows(self, people: np.ndarray) -> np.ndarray:

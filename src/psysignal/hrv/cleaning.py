@@ -1,7 +1,11 @@
-"""The automatic cleaning of Książek et al. 2023. It deletes beats and never interpolates."""
+"""Screening an RR series, and the automatic cleaning of Książek et al. 2023.
+
+Cleaning deletes beats and never interpolates.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,22 +16,26 @@ from psysignal.signals.recordings import RRSeries
 
 PLAUSIBLE_MS = (300, 2000)
 
+_STEADY_MS, _STEADY_SHARE = 2, 0.9
+_LEAST_BEATS = 100  # to tell noise from a rhythm
+_LAGS = (1, 2, 3, 4, 5)
+
 
 def backwards(time_s: np.ndarray, rr_ms: np.ndarray, neighbours: int = 1) -> np.ndarray:
-    """Beats stamped earlier than one before them, and `neighbours` on each side."""
+    """Mark the beats that are stamped before an earlier one, and `neighbours` on each side."""
     early = np.flatnonzero(time_s < np.maximum.accumulate(time_s))
     return _within(np.arange(len(time_s)), early - neighbours, early + neighbours)
 
 
 def trim(time_s: np.ndarray, rr_ms: np.ndarray, seconds: float = 45) -> np.ndarray:
-    """The first and last `seconds`, while the strap is put on and taken off."""
+    """Mark the first and last `seconds`, while the strap is put on and taken off."""
     return np.asarray((time_s < time_s[0] + seconds) | (time_s > time_s[-1] - seconds))
 
 
 def gaps(
     time_s: np.ndarray, rr_ms: np.ndarray, longer_than_s: float = 30, drop_s: float = 15
 ) -> np.ndarray:
-    """The `drop_s` seconds that follow a gap in the stamps."""
+    """Mark the `drop_s` seconds that follow each gap in the time stamps."""
     resumed = time_s[1:][np.diff(time_s) > longer_than_s]
     return _within(time_s, resumed, resumed + drop_s)
 
@@ -39,7 +47,7 @@ def wavelet(
     threshold: float = 1.0,
     radius_s: float = 5,
 ) -> np.ndarray:
-    """Beats near a detail coefficient over `threshold` times sqrt(mean(d²) ln N)."""
+    """Mark the beats near a detail coefficient over `threshold` times sqrt(mean(d²) ln N)."""
     import pywt
 
     if wavelet not in pywt.wavelist(kind="discrete"):
@@ -51,11 +59,16 @@ def wavelet(
     return _within(time_s, centres - radius_s, centres + radius_s)
 
 
-STEPS: dict[str, Any] = {"backwards": backwards, "trim": trim, "gaps": gaps, "wavelet": wavelet}
+STEPS: dict[str, Callable[..., np.ndarray]] = {
+    "backwards": backwards,
+    "trim": trim,
+    "gaps": gaps,
+    "wavelet": wavelet,
+}
 
 
 def clean(series: RRSeries, **steps: dict[str, Any] | None) -> tuple[RRSeries, Quality]:
-    """Apply the named `STEPS`, always in their order. Also return what each one dropped.
+    """Apply the named `STEPS`, always in their order, and count the beats that each drops.
 
     Without time stamps, the running sum of the intervals stands in for them.
     """
@@ -84,6 +97,27 @@ def clean(series: RRSeries, **steps: dict[str, Any] | None) -> tuple[RRSeries, Q
 
 
 def _within(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
-    """Whether each value lies in any of the closed ranges."""
+    """Return whether each value lies in any of the closed ranges."""
     begun = np.searchsorted(np.sort(starts), values, "right")
     return np.asarray(begun > np.searchsorted(np.sort(stops), values, "left"))
+
+
+def screen(series: RRSeries) -> list[str]:
+    """Refuse intervals that do not vary, and warn of those that look like pure noise."""
+    rr_ms = series.rr_ms
+    repeated, near_median = np.diff(rr_ms) == 0, np.abs(rr_ms - np.median(rr_ms)) <= _STEADY_MS
+    if (steady := max(repeated.mean(), near_median.mean())) > _STEADY_SHARE:
+        raise PsysignalError(
+            f"no usable signal: {steady:.0%} of its intervals repeat one value, as from a "
+            "pacemaker or a stuck device"
+        )
+    if len(rr_ms) >= _LEAST_BEATS and _is_white_noise(rr_ms):
+        return ["it looks like pure noise or an arrhythmia: no interval foretells the next"]
+    return []
+
+
+def _is_white_noise(rr_ms: np.ndarray) -> bool:
+    clipped = np.clip(rr_ms, *np.percentile(rr_ms, [5, 95]))  # or a few artefacts would decide
+    centred = clipped - clipped.mean()
+    largest = max(abs(centred[lag:] @ centred[:-lag]) for lag in _LAGS)
+    return bool(largest <= (0.05 + 3 / np.sqrt(len(rr_ms))) * (centred @ centred))

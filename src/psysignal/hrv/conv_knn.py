@@ -69,7 +69,7 @@ class ConvolutionalKNN(Classifier):
         return max([self.k, *self.also_k])
 
     def kneighbors(self, X: Any) -> np.ndarray:
-        """Indices of the nearest training segments, as many as the largest k."""
+        """Return the indices of the nearest training segments, as many as the largest k."""
         from psysignal.hrv.neighbours import nearest_neighbours  # only a search needs numba
 
         queries = self._checked(X)
@@ -78,7 +78,7 @@ class ConvolutionalKNN(Classifier):
         )
 
     def vote(self, X: Any) -> tuple[dict[int, np.ndarray], np.ndarray]:
-        """From one search: the scores at each k, and the person behind each of the `k` votes."""
+        """Search once, and return the scores at each k and the person behind each of `k` votes."""
         nearest = self.kneighbors(X)
         scores = {
             k: self.labels_[nearest[:, :k]].mean(axis=1) for k in sorted({self.k, *self.also_k})

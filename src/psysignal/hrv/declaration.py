@@ -1,10 +1,36 @@
-"""Heartbeat intervals as a signal. A MB of them is 125,000 beats."""
+"""Heartbeat intervals as a signal, with the words for its methods. A MB is 125,000 beats."""
 
 from __future__ import annotations
 
+import inspect
 from pathlib import Path
+from typing import Any
 
+from psysignal.errors import listed
+from psysignal.hrv.cleaning import STEPS
 from psysignal.signals.declaration import BodySignal, Cost, ImportPath, Model, Reporting
+
+_DROPPED = {
+    "backwards": "beats stamped before an earlier one",
+    "trim": "the first and last {seconds:g} s",
+    "gaps": "{drop_s:g} s after each gap of over {longer_than_s:g} s",
+    "wavelet": "{radius_s:g} s on each side of a sudden jump (found by the wavelet {wavelet})",
+}
+
+
+def preparation(cleaning: dict[str, Any], window: dict[str, Any]) -> str:
+    dropped = []
+    for name, step in STEPS.items():
+        if (given := cleaning.get(name)) is not None:
+            parameters = inspect.signature(step).parameters.values()
+            defaults = {parameter.name: parameter.default for parameter in parameters}
+            dropped.append(_DROPPED[name].format(**defaults | given))
+    cleaned = "no beat was dropped"
+    if dropped:
+        cleaned = f"cleaning dropped {listed(dropped)}, after Książek et al. 2023"
+    length, step = window["length"], window.get("step", 1)
+    return f"{cleaned}. Windows of {length} intervals were taken at steps of {step}."
+
 
 HEARTBEATS = BodySignal(
     name="rr",
@@ -12,12 +38,12 @@ HEARTBEATS = BodySignal(
     reader=ImportPath("psysignal.readers.rr.read_rr"),
     read_seconds=0.3,
     cleaner=ImportPath("psysignal.hrv.cleaning.clean"),
-    screener=ImportPath("psysignal.hrv.screening.screen"),
+    screener=ImportPath("psysignal.hrv.cleaning.screen"),
     describer=ImportPath("psysignal.hrv.description.describe"),
     cutter=ImportPath("psysignal.hrv.windows.cut"),
     profiler=ImportPath("psysignal.signals.shift.profile"),
     measures=("rate", "hrv", "profile"),
-    measurer=ImportPath("psysignal.hrv.measures.measures_with"),
+    measurer=ImportPath("psysignal.hrv.features.measures_with"),
     window={"length": 25, "step": 1},
     schema=Path(__file__).with_name("schema.yaml"),
     models={
@@ -71,6 +97,6 @@ HEARTBEATS = BodySignal(
         headline="hrv_best",
         page="psysignal.reporting.rr.Report",
         people_table="psysignal.reporting.sections.rr_signal.people_table",
-        preparation=ImportPath("psysignal.hrv.methods.preparation"),
+        preparation=preparation,
     ),
 )

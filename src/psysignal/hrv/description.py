@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.fft import dct
+from scipy.interpolate import CubicSpline
+from scipy.linalg import solveh_banded
+from scipy.signal import detrend, periodogram
 
 from psysignal.hrv.complexity import dfa_alpha, sample_entropy
 from psysignal.hrv.normal_beats import gaps_s, not_normal
-from psysignal.hrv.spectrum import band_powers
-from psysignal.hrv.trend import detrended
 from psysignal.signals.description import Description
 from psysignal.signals.recordings import RRSeries
 
@@ -23,9 +26,18 @@ _TRIANGULAR_S, _PERIOD_S = 1200, 300
 _MUCH_PERCENT = 5
 _DRAWN_STEPS, _DRAWN_PAIRS = 100, 150
 
+# The edges in Hz of each band of the 1996 Task Force, and the seconds without a gap that it needs.
+BANDS = {"vlf": (0.0033, 0.04, 270), "lf": (0.04, 0.15, 115), "hf": (0.15, 0.4, 55)}
+_RATE_HZ, _SEGMENT_S, _FFT_SAMPLES = 4, 300, 4096
+_LONGEST_BRIDGE_S = 10
+
+_SMOOTHING = 500  # Kubios's default, which at 4 Hz cuts off at 0.035 Hz
+_LONGEST_STEP_S = 120  # the trend has no memory beyond it
+_SECOND_DIFFERENCE = np.array([1.0, -2, 1])
+
 
 def describe(series: RRSeries, clean: bool = True, detrend: bool = False) -> Description:
-    """With `clean`, of the normal intervals only. No difference is ever taken across a gap.
+    """Measure a series, with `clean` from its normal intervals only. No difference spans a gap.
 
     With `detrend`, slow changes are taken out first, as Kubios does by default.
 
@@ -34,54 +46,56 @@ def describe(series: RRSeries, clean: bool = True, detrend: bool = False) -> Des
     [13, 95]
     """
     rr_ms, gaps = series.rr_ms, gaps_s(series)
-    odd = not_normal(series)
-    kept = np.flatnonzero(~odd if clean else np.ones(len(rr_ms), bool))
+    is_abnormal = not_normal(series)
+    kept = np.flatnonzero(~is_abnormal if clean else np.ones(len(rr_ms), bool))
     time_s = np.cumsum(rr_ms / 1000 + gaps)
     stretch = np.cumsum(gaps > 0)[kept]
     successive = (np.diff(kept) == 1) & (np.diff(stretch) == 0)
-    nn_ms, found = rr_ms[kept], dict.fromkeys(MEASURES, np.nan)
+    nn_ms, measures = rr_ms[kept], dict.fromkeys(MEASURES, np.nan)
     if len(nn_ms) >= _FEWEST["differences"]:
         nn_ms = detrended(time_s[kept], nn_ms) if detrend else nn_ms
-        found |= _of_levels(nn_ms, time_s[kept]) | _of_spectrum(nn_ms, time_s[kept])
+        measures |= _time_domain(nn_ms, time_s[kept]) | _frequency_domain(nn_ms, time_s[kept])
     if successive.sum() >= _FEWEST["differences"]:
-        found |= _of_pairs(nn_ms[:-1][successive], nn_ms[1:][successive])
+        measures |= _successive_differences(nn_ms[:-1][successive], nn_ms[1:][successive])
     if len(nn_ms) >= _FEWEST["dfa_alpha1"]:
-        found["dfa_alpha1"] = dfa_alpha(nn_ms, stretch, range(4, 12))
+        measures["dfa_alpha1"] = dfa_alpha(nn_ms, stretch, range(4, 12))
     if len(nn_ms) >= _FEWEST["dfa_alpha2"]:
-        found["dfa_alpha2"] = dfa_alpha(nn_ms, stretch, (12, 16, 21, 28, 37, 49, 64))
+        measures["dfa_alpha2"] = dfa_alpha(nn_ms, stretch, (12, 16, 21, 28, 37, 49, 64))
     if successive.sum() >= _FEWEST["sample_entropy"]:
-        found["sample_entropy"] = sample_entropy(nn_ms, successive)
-    empty = [name for name in MEASURES if not np.isfinite(found[name])]
+        measures["sample_entropy"] = sample_entropy(nn_ms, successive)
+    empty = [name for name in MEASURES if not np.isfinite(measures[name])]
     warnings = (
         [f"too short, or without the variation, for {', '.join(empty)}: left empty"]
         if empty
         else []
     )
-    if (affected := 100 * float(odd.mean())) > _MUCH_PERCENT:
+    if (affected := 100 * float(is_abnormal.mean())) > _MUCH_PERCENT:
         done = "left out" if clean else "kept"
         warnings.append(f"{affected:.0f}% of intervals are at ectopic or missed beats, and {done}")
-    found |= {"affected_percent": affected, "gaps_s": gaps.sum(), "n_beats": len(rr_ms)}
-    found["duration_s"] = rr_ms.sum() / 1000
-    picture = _picture(rr_ms, odd, nn_ms, successive)
-    return Description({name: float(value) for name, value in found.items()}, warnings, picture)
+    measures |= {"affected_percent": affected, "gaps_s": gaps.sum(), "n_beats": len(rr_ms)}
+    measures["duration_s"] = rr_ms.sum() / 1000
+    picture = _picture(rr_ms, is_abnormal, nn_ms, successive)
+    return Description({name: float(value) for name, value in measures.items()}, warnings, picture)
 
 
-def _of_levels(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, Any]:
-    found = {"mean_rr_ms": nn_ms.mean(), "sdnn_ms": nn_ms.std(ddof=1)}
-    found["heart_rate_bpm"] = 60_000 / nn_ms.mean()
+def _time_domain(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, Any]:
+    measures = {"mean_rr_ms": nn_ms.mean(), "sdnn_ms": nn_ms.std(ddof=1)}
+    measures["heart_rate_bpm"] = 60_000 / nn_ms.mean()
     if nn_ms.sum() / 1000 >= _TRIANGULAR_S:
-        found["triangular_index"] = (
+        measures["triangular_index"] = (
             len(nn_ms) / np.unique(nn_ms // (1000 / 128), return_counts=True)[1].max()
         )
     starts = np.flatnonzero(np.diff((time_s - time_s[0] + nn_ms[0] / 1000) // _PERIOD_S)) + 1
-    periods = [one for one in np.split(nn_ms, starts) if one.sum() / 1000 >= _PERIOD_S / 2]
+    periods = [period for period in np.split(nn_ms, starts) if period.sum() / 1000 >= _PERIOD_S / 2]
     if len(periods) >= 3:
-        found["sdann_ms"] = np.std([one.mean() for one in periods], ddof=1)
-        found["sdnn_index_ms"] = np.mean([one.std(ddof=1) for one in periods if len(one) > 1])
-    return found
+        measures["sdann_ms"] = np.std([period.mean() for period in periods], ddof=1)
+        measures["sdnn_index_ms"] = np.mean(
+            [period.std(ddof=1) for period in periods if len(period) > 1]
+        )
+    return measures
 
 
-def _of_pairs(earlier: np.ndarray, later: np.ndarray) -> dict[str, Any]:
+def _successive_differences(earlier: np.ndarray, later: np.ndarray) -> dict[str, Any]:
     steps = later - earlier
     return {
         "rmssd_ms": np.sqrt(np.mean(steps**2)),
@@ -92,28 +106,31 @@ def _of_pairs(earlier: np.ndarray, later: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _of_spectrum(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, float]:
+def _frequency_domain(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, float]:
     power = band_powers(time_s, nn_ms)
-    found = {f"{band}_ms2": value for band, value in power.items()}
-    found["total_ms2"] = np.nan if np.isnan(power["vlf"]) else nn_ms.var(ddof=1)
+    measures = {f"{band}_ms2": value for band, value in power.items()}
+    measures["total_ms2"] = np.nan if np.isnan(power["vlf"]) else nn_ms.var(ddof=1)
     low, high = power["lf"], power["hf"]
     if high > 1e-9:
-        found |= {
+        measures |= {
             "lf_hf": low / high,
             "lf_nu": 100 * low / (low + high),
             "hf_nu": 100 * high / (low + high),
         }
-    return found
+    return measures
 
 
 def _picture(
-    rr_ms: np.ndarray, odd: np.ndarray, nn_ms: np.ndarray, successive: np.ndarray
+    rr_ms: np.ndarray, is_abnormal: np.ndarray, nn_ms: np.ndarray, successive: np.ndarray
 ) -> dict[str, Any]:
-    """Some pairs; and in even steps, the normal intervals' range and the farthest odd one."""
-    usual, steps = np.median(rr_ms), []
+    """Return what the report draws: a tachogram in even steps, and pairs for a Poincaré plot.
+
+    Each step has the range of its normal intervals, and its farthest abnormal one.
+    """
+    median_ms, steps = np.median(rr_ms), []
     for rows in np.array_split(np.arange(len(rr_ms)), min(_DRAWN_STEPS, len(rr_ms))):
-        normal, others = rr_ms[rows][~odd[rows]], rr_ms[rows][odd[rows]]
-        farthest = round(others[np.abs(others - usual).argmax()]) if len(others) else None
+        normal, abnormal = rr_ms[rows][~is_abnormal[rows]], rr_ms[rows][is_abnormal[rows]]
+        farthest = round(abnormal[np.abs(abnormal - median_ms).argmax()]) if len(abnormal) else None
         span = [round(normal.min()), round(normal.max())] if len(normal) else [None, None]
         steps.append([*span, farthest])
     firsts = np.flatnonzero(successive)
@@ -122,3 +139,82 @@ def _picture(
         "steps": steps,
         "pairs": np.column_stack([nn_ms[firsts], nn_ms[firsts + 1]]).round().tolist(),
     }
+
+
+def band_powers(time_s: np.ndarray, nn_ms: np.ndarray) -> dict[str, float]:
+    """Return the power in ms² of each of `BANDS`, with each stretch weighted by its length.
+
+    `time_s` is when each normal interval ends.
+    """
+    powers_and_lengths: dict[str, list[tuple[float, int]]] = {name: [] for name in BANDS}
+    for even in _even_stretches(time_s, nn_ms):
+        spectra = [("vlf", *_whole_spectrum(even), len(even))]
+        for segment in _segments(even):
+            hz, power = _welch_segment(segment)
+            spectra += [(name, hz, power, len(segment)) for name in ("lf", "hf")]
+        for name, hz, power, length in spectra:
+            low, high, needed_s = BANDS[name]
+            if length / _RATE_HZ >= needed_s:
+                powers_and_lengths[name].append((power[(hz >= low) & (hz < high)].sum(), length))
+    return {name: _weighted_mean(pairs) for name, pairs in powers_and_lengths.items()}
+
+
+def _weighted_mean(pairs: list[tuple[float, int]]) -> float:
+    powers, lengths = np.reshape(pairs, (-1, 2)).T
+    return float(np.average(powers, weights=lengths)) if pairs else np.nan
+
+
+def _whole_spectrum(even: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the frequencies and powers of a whole stretch, by a cosine transform.
+
+    Five minutes hold only one cycle of VLF's lower edge, and a taper would smear it.
+    """
+    hz = np.arange(len(even)) * _RATE_HZ / (2 * len(even))
+    return hz, dct(detrend(even), norm="ortho") ** 2 / len(even)
+
+
+def _welch_segment(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    hz, density = periodogram(values, _RATE_HZ, np.hanning(len(values)), _FFT_SAMPLES, "linear")
+    return hz, density * hz[1] / _spline_gain(hz * np.median(values) / 1000) ** 2
+
+
+def _spline_gain(cycles_a_beat: np.ndarray) -> np.ndarray:
+    """Return how much a cubic spline damps a rhythm: up to 15% for fast breaths at a slow pulse."""
+    cycles = np.minimum(cycles_a_beat, 0.42)  # nearer to 0.5, the beats no longer tell the rhythm
+    return np.asarray(3 * np.sinc(cycles) ** 4 / (2 + np.cos(2 * np.pi * cycles)))
+
+
+def _segments(even: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield segments of five minutes that overlap by about half."""
+    length = min(len(even), _SEGMENT_S * _RATE_HZ)
+    count = 1 + round(2 * (len(even) - length) / length)
+    for start in np.linspace(0, len(even) - length, count).astype(int):
+        yield even[start : start + length]
+
+
+def _even_stretches(time_s: np.ndarray, nn_ms: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield each stretch without a long hole, resampled evenly."""
+    holes_s = np.diff(time_s) - nn_ms[1:] / 1000
+    for rows in np.split(np.arange(len(nn_ms)), np.flatnonzero(holes_s > _LONGEST_BRIDGE_S) + 1):
+        times, firsts = np.unique(time_s[rows], return_index=True)
+        if len(times) < 10 or times[-1] - times[0] < BANDS["hf"][2]:
+            continue
+        values, grid = nn_ms[rows][firsts], np.arange(times[0], times[-1], 1 / _RATE_HZ)
+        # Across a hole a spline would swing wide, so it is given a straight line of beats there.
+        long = np.flatnonzero(np.diff(times) > 1.5 * np.median(values) / 1000)
+        filled = [np.arange(times[n] + 0.7, times[n + 1] - 0.4, 0.7) for n in long]
+        knots = np.unique(np.concatenate([times, *filled]))
+        yield CubicSpline(knots, np.interp(knots, times, values))(grid)
+
+
+def detrended(time_s: np.ndarray, nn_ms: np.ndarray) -> np.ndarray:
+    """Remove slow changes by smoothness priors (Tarvainen et al. 2002), and keep the mean."""
+    time_s = np.cumsum(np.diff(time_s, prepend=time_s[0]).clip(1e-3, _LONGEST_STEP_S))
+    grid = np.arange(0, time_s[-1] + 1, 1 / _RATE_HZ)
+    # The upper bands of I + λ² D'D, for the matrix D of second differences.
+    bands, rows = np.zeros((3, len(grid))), np.ones(len(grid) - 2)
+    for lag in range(3):
+        products = _SECOND_DIFFERENCE[lag:] * _SECOND_DIFFERENCE[: 3 - lag]
+        bands[2 - lag, lag:] = _SMOOTHING**2 * np.convolve(rows, products) + (lag == 0)
+    trend = np.interp(time_s, grid, solveh_banded(bands, np.interp(grid, time_s, nn_ms)))
+    return np.asarray(nn_ms - trend + trend.mean())

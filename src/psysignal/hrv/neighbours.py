@@ -1,14 +1,30 @@
-"""Exact nearest neighbours among short series."""
+"""Exact nearest neighbours among short series. The compiled loops are in `search/`."""
 
 from __future__ import annotations
 
 import os
 from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from psysignal.hrv.search import kernels
-from psysignal.hrv.search.constants import BLOCK, DTW, EUCLIDEAN, MANHATTAN, METRICS, PASS, TILE
+from psysignal.hrv.search import loops
+from psysignal.hrv.search.constants import (
+    BLOCK,
+    DTW,
+    EUCLIDEAN,
+    MANHATTAN,
+    METRICS,
+    PASS,
+    RUN,
+    TILE,
+)
+
+_ROOM = 512  # candidates of a query that may wait for their float64 distance
+
+_single = partial(np.ascontiguousarray, dtype=np.float32)
+_double = partial(np.ascontiguousarray, dtype=np.float64)
+_indices = partial(np.ascontiguousarray, dtype=np.int64)
 
 
 def nearest_neighbours(
@@ -19,7 +35,7 @@ def nearest_neighbours(
     band: int = 2,
     threads: int | None = 1,
 ) -> np.ndarray:
-    """Queries x k indices into `points`, nearest first; of equally near ones, the lower index.
+    """Return queries x k indices into `points`, nearest first. A tie goes to the lower index.
 
     The result is that of brute force in float64, with any number of threads. Points are cut into
     the cells of a k-d tree. A cell is skipped by its bounding box, or abandoned part of the way
@@ -48,20 +64,20 @@ def nearest_neighbours(
         slack = 2e-6 * (np.abs(below) + np.abs(above)).sum(axis=1, dtype=np.float64)
         order, batch = np.arange(len(queries)), 16 * BLOCK
         outline = _outline(coarse) if rotate else None
-        kernels.kd_sort(coarse if outline is None else outline, order, BLOCK)
+        kd_sort(coarse if outline is None else outline, order, BLOCK)
 
         def search(start: int) -> None:
             rows = order[start : start + batch]
             block = (queries[rows], below[rows], above[rows], slack[rows])
             boxed = None if outline is None else outline[rows]
-            nearest[rows] = kernels.search_block(*index, *block, code, band, k, boxed)
+            nearest[rows] = search_block(*index, *block, code, band, k, boxed)
 
         list(pool.map(search, range(0, len(queries), batch)))
     return nearest
 
 
 def _outline(coarse: np.ndarray) -> np.ndarray:
-    """The first coordinates, and the length of the rest. No two rows are nearer than these."""
+    """Return the first coordinates and the length of the rest, which bound distances from below."""
     outline, rest = coarse[:, :PASS].copy(), coarse[:, PASS - 1 :]
     outline[:, -1] = np.sqrt(np.einsum("ij,ij->i", rest, rest))
     return outline
@@ -71,15 +87,15 @@ def _build_index(
     exact: np.ndarray, coarse: np.ndarray, boxed: np.ndarray, pool: Executor
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     n_tiles = -(-len(exact) // TILE)
-    tiles = kernels.aligned(n_tiles, coarse.shape[1], TILE)
+    tiles = aligned(n_tiles, coarse.shape[1], TILE)
     low, high = np.empty((2, n_tiles, boxed.shape[1]), np.float32)
     order, branch = np.arange(len(exact)), -(-n_tiles // 4)
-    kernels.kd_sort(boxed, order, branch * TILE)
+    kd_sort(boxed, order, branch * TILE)
 
     def finish(first: int) -> None:
         rows, part = order[first * TILE : (first + branch) * TILE], slice(first, first + branch)
-        kernels.kd_sort(boxed, rows, TILE)
-        kernels.fill_tiles(coarse, rows, tiles[part], low[part], high[part], boxed)
+        kd_sort(boxed, rows, TILE)
+        fill_tiles(coarse, rows, tiles[part], low[part], high[part], boxed)
 
     list(pool.map(finish, range(0, n_tiles, branch)))
     return tiles, low.T.copy(), high.T.copy(), order, exact
@@ -88,7 +104,7 @@ def _build_index(
 def _both_forms(
     rows: np.ndarray, metric: str, frame: tuple[np.ndarray, np.ndarray], pool: Executor
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The rows as they are measured, in float64, and as they are filtered, in float32."""
+    """Return the rows as they are measured, in float64, and as they are filtered, in float32."""
     centre, axes = frame
     exact, coarse = np.empty(rows.shape), np.empty((len(rows), axes.shape[1]), np.float32)
 
@@ -104,7 +120,10 @@ def _both_forms(
 
 
 def _exact_form(rows: np.ndarray, metric: str) -> np.ndarray:
-    """On unit vectors Euclidean distance ranks as cosine does, and nothing cancels."""
+    """Return the rows in float64, and for the cosine metric as unit vectors.
+
+    On those, Euclidean distance ranks as cosine distance does, and nothing cancels.
+    """
     exact = np.array(rows, np.float64, order="C")
     if metric == "cosine":
         lengths = np.sqrt(np.einsum("ij,ij->i", exact, exact))
@@ -113,7 +132,7 @@ def _exact_form(rows: np.ndarray, metric: str) -> np.ndarray:
 
 
 def _frame(sample: np.ndarray, rotate: bool, multiple: int) -> tuple[np.ndarray, np.ndarray]:
-    """A centre, and axes that are padded with zeros to a multiple of `multiple`."""
+    """Return a centre, and axes that are padded with zeros to a multiple of `multiple`."""
     centre, width = np.median(sample, axis=0), sample.shape[1]
     axes = np.eye(width)
     if rotate:
@@ -127,3 +146,91 @@ def _envelope(queries: np.ndarray, band: int) -> tuple[np.ndarray, np.ndarray]:
     padded = np.pad(queries, ((0, 0), (band, band)), mode="edge")
     reachable = np.lib.stride_tricks.sliding_window_view(padded, 2 * band + 1, axis=1)
     return reachable.min(axis=2), reachable.max(axis=2)
+
+
+def aligned(*shape: int) -> np.ndarray:
+    """Return zeros in float32 that start on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape))
+    memory = np.zeros(size + 16, np.float32)
+    first = -memory.ctypes.data % 64 // 4
+    return memory[first : first + size].reshape(shape)
+
+
+def kd_sort(points: np.ndarray, order: np.ndarray, leaf: int) -> None:
+    """Rearrange the indices `order` so that each run of `leaf` is one cell of a k-d tree."""
+    rows, keys = _indices(order), np.empty(len(order), np.float32)
+    cells, moments = np.empty((64, 2), np.int64), np.empty((2, points.shape[1]))
+    loops.kd_sort(_single(points), rows, leaf, keys, cells, moments)
+    order[:] = rows
+
+
+def fill_tiles(
+    points: np.ndarray,
+    order: np.ndarray,
+    tiles: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    boxed: np.ndarray | None = None,
+) -> None:
+    """Fill tiles x coordinates x points, and their boxes. The last point fills the last tile.
+
+    The boxes are around `boxed`, a row a point, where that is given.
+    """
+    filled = [_single(array) for array in (tiles, low, high)]
+    points = _single(points)
+    loops.fill_tiles(points, points if boxed is None else _single(boxed), _indices(order), *filled)
+    tiles[:], low[:], high[:] = filled
+
+
+def search_block(
+    tiles: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    order: np.ndarray,
+    points: np.ndarray,
+    queries: np.ndarray,
+    below: np.ndarray,
+    above: np.ndarray,
+    slack: np.ndarray,
+    metric: int,
+    band: int,
+    k: int,
+    boxed: np.ndarray | None = None,
+) -> np.ndarray:
+    """Find the `k` nearest `points` of queries that lie close together in each run of `BLOCK`.
+
+    Float32 only filters. What passes is measured in float64 and ranked by distance and then by
+    index, so the result does not depend on the order of the visit. `boxed` has the queries in the
+    coordinates of the boxes, if those are not the tiles'.
+    """
+    ranges = _single((below, above) if boxed is None else (boxed, boxed))
+    width, n_tiles = ranges.shape[2], len(tiles)
+    boxes = np.zeros((n_tiles, 2, width), np.float32)
+    boxes[:, 0, : len(low)], boxes[:, 1, : len(low)] = low.T, high.T
+    nearest = np.empty((len(queries), k), np.int64)
+    loops.search(
+        *(_single(tiles), boxes, _single((low + high) / 2), _indices(order), _double(points)),
+        *(
+            _double(queries),
+            _single(below),
+            _single(above),
+            ranges,
+            _double(slack),
+            metric,
+            band,
+            nearest,
+        ),
+        # The loops allocate nothing, so all that they work in comes from here.
+        aligned(2, width, BLOCK),
+        aligned(2, BLOCK),
+        aligned(BLOCK, -(-k // RUN) * RUN),
+        np.empty((BLOCK, k)),
+        np.empty((BLOCK, _ROOM), np.int32),
+        np.empty((BLOCK, _ROOM), np.float32),
+        np.empty(BLOCK, np.int64),
+        np.empty(_ROOM),
+        np.empty((2, points.shape[1] + 1)),
+        np.empty(n_tiles, np.float32),
+        np.empty(n_tiles, np.int64),
+    )
+    return nearest

@@ -15,7 +15,7 @@ _MISSED = 0.6
 
 
 def gaps_s(series: RRSeries) -> np.ndarray:
-    """The time that passed before each beat without being in any interval.
+    """Return the seconds that passed before each beat without being in any interval.
 
     A phone stamps a beat when it arrives, often late. So only a lag that is never made up counts.
     """
@@ -39,28 +39,28 @@ def gaps_s(series: RRSeries) -> np.ndarray:
 
 
 def abnormal(rr_ms: np.ndarray) -> np.ndarray:
-    """Intervals that begin or end at an ectopic, missed or extra beat."""
+    """Mark the intervals that begin or end at an ectopic, missed or extra beat."""
     from scipy.ndimage import median_filter
 
     # The mean of two in a row is the normal length even in bigeminy.
-    usual = median_filter((rr_ms + np.r_[rr_ms[1:], rr_ms[-2]]) / 2, _AROUND, mode="mirror")
-    usual = np.maximum(usual, 1)
-    off = rr_ms / usual - 1
-    limit = np.clip(_SPREADS * median_filter(np.abs(off), _CONTEXT, mode="mirror"), *_SHARES)
+    local_ms = median_filter((rr_ms + np.r_[rr_ms[1:], rr_ms[-2]]) / 2, _AROUND, mode="mirror")
+    local_ms = np.maximum(local_ms, 1)
+    deviation = rr_ms / local_ms - 1
+    limit = np.clip(_SPREADS * median_filter(np.abs(deviation), _CONTEXT, mode="mirror"), *_SHARES)
     steps = np.abs(np.diff(rr_ms, prepend=rr_ms[0], append=rr_ms[-1]))
     # Deep breathing swings as far, but gradually.
-    sudden = np.maximum(steps[1:], steps[:-1]) > limit * usual
-    odd = (np.abs(off) > limit) & (sudden | (np.abs(off) > 0.4))
+    sudden = np.maximum(steps[1:], steps[:-1]) > limit * local_ms
+    odd = (np.abs(deviation) > limit) & (sudden | (np.abs(deviation) > 0.4))
     # The sinus node may slow at once. A pause follows an early beat, or has missed one.
-    early = (off < -limit / 2) & (np.diff(rr_ms, prepend=rr_ms[0]) < -limit / 2 * usual)
-    beside_early = np.r_[False, early[:-1]] | np.r_[(odd & (off < 0))[1:], False]
-    odd &= (off < 0) | (off > _MISSED) | beside_early
+    early = (deviation < -limit / 2) & (np.diff(rr_ms, prepend=rr_ms[0]) < -limit / 2 * local_ms)
+    beside_early = np.r_[False, early[:-1]] | np.r_[(odd & (deviation < 0))[1:], False]
+    odd &= (deviation < 0) | (deviation > _MISSED) | beside_early
     odd |= _implausible(rr_ms)
-    return np.asarray(odd | np.r_[False, (odd & (off < 0))[:-1]])
+    return np.asarray(odd | np.r_[False, (odd & (deviation < 0))[:-1]])
 
 
 def not_normal(series: RRSeries) -> np.ndarray:
-    """By the file's marks where it has any, and elsewhere by `abnormal`."""
+    """Mark abnormal intervals by the file's annotations, and by `abnormal` where it has none."""
     if series.marks is None:
         return abnormal(series.rr_ms)
     by_marks = (series.marks == NOT_NORMAL) | _implausible(series.rr_ms)

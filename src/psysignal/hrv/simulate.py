@@ -15,7 +15,7 @@ def simulate_rr(n_beats: int, severity: float, rng: np.random.Generator) -> np.n
     Parameters
     ----------
     n_beats : int
-        How many.
+        The number of intervals.
     severity : float
         Quickens the pulse and damps its breathing rhythm. People differ about as much as one unit
         of it, so classes that are one or two apart overlap.
@@ -46,7 +46,7 @@ def simulate_rr(n_beats: int, severity: float, rng: np.random.Generator) -> np.n
 def write_sensor_logger(
     path: Path, rr_ms: np.ndarray, start_s: float = 36_000, simulated: bool = False
 ) -> None:
-    """The format of HRV-ACC: the time of day, with no date, and the interval."""
+    """Write intervals in the format of HRV-ACC, each with its time of day and no date."""
     lines = [*[f"# {SIMULATED_MARK}"] * simulated, "Phone timestamp;RR-interval [ms]"]
     for time_ms, interval in zip(start_s * 1000 + np.cumsum(rr_ms), rr_ms, strict=True):
         minutes, ms = divmod(round(time_ms), 60_000)
@@ -55,5 +55,5 @@ def write_sensor_logger(
 
 
 def interval_list(rr_ms: np.ndarray) -> str:
-    """The text of a file of simulated intervals, which says that it is one."""
+    """Return the text of a file that lists intervals and marks them as simulated."""
     return "".join(f"{line}\n" for line in (f"# {SIMULATED_MARK}", "RR [ms]", *rr_ms.astype(int)))

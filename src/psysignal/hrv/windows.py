@@ -9,7 +9,7 @@ from psysignal.signals.recordings import RRSeries, Windows
 
 
 def cut(series: RRSeries, length: int, step: int = 1, train_step: int | None = None) -> Windows:
-    """Segments of `length` beats: every `step`-th is scored, and every `train_step`-th trains.
+    """Cut segments of `length` beats: every `step`-th is scored, every `train_step`-th trains.
 
     As in the paper, a segment may span beats that cleaning has dropped.
 

@@ -28,3 +28,12 @@ class LinearPart:
     features: list[Feature]
     training: np.ndarray
     test: np.ndarray
+
+
+def features_by_family(families: dict[str, list[str]]) -> list[Feature]:
+    """Return a feature for each name, in order, that lies wholly in its family."""
+    return [
+        Feature(name, {("family", family): 1})
+        for family, names in families.items()
+        for name in names
+    ]

@@ -414,7 +414,6 @@ class Jobs:
         code = (DATASETS[dataset], _SUBSTUDIES, target.section_path, target.scoring_path)
         sources = [source for one in experiments.values() for source in one.sources]
         worded = {one.model.path for one in sources if one.model.members}
-        worded |= {INPUTS[one.signal].reporting.preparation or "" for one in sources}
         of_signal = [signal.reporting.section, signal.reporting.people_table, *sorted(worded)]
         parameters = {"dataset": dataset, "experiments": keys, "substudy": substudy, "parts": parts}
         return self._notebook(

@@ -130,7 +130,7 @@ class Reporting:
     people_table: str = ""
     section: str = ""
     methods: str = ""  # true of every experiment
-    preparation: ImportPath[MethodsWriter] | None = None
+    preparation: MethodsWriter | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""The compiled loops of `kernels`."""
+"""The compiled loops of `hrv.neighbours`."""
 
 from __future__ import annotations
 
@@ -118,7 +118,7 @@ def fill_tiles(
 
 @_exact
 def _dtw(a: np.ndarray, b: np.ndarray, band: int, worst: float, rows: np.ndarray) -> float:
-    """Least sum of squared differences along a path within `band`; infinite once past `worst`."""
+    """Return the least sum of squares along a path within `band`, or infinity past `worst`."""
     rows[:] = np.inf
     rows[0, 0] = 0.0
     for i in range(len(a)):
@@ -161,7 +161,7 @@ def _rank(distances: np.ndarray, nearest: np.ndarray, distance: float, index: in
 
 @_exact
 def _limit(worst: float, slack: float, metric: int) -> np.float32:
-    """The largest float32 sum that a true distance of `worst` can have been rounded to."""
+    """Return the largest float32 sum to which a true distance of `worst` can have been rounded."""
     if metric == MANHATTAN:
         return np.float32(worst * 1.0001 + slack)
     return np.float32((np.sqrt(worst) * 1.0001 + slack) ** 2)
@@ -214,8 +214,11 @@ def search(
     keys: np.ndarray,
     visit: np.ndarray,
 ) -> None:
-    """For each query of a block, `least` has the least float32 sums so far, and `waiting` the
-    candidates that are not yet measured in float64."""
+    """Fill `nearest` with each query's neighbours, one block of queries at a time.
+
+    For each query of a block, `least` has the least float32 sums so far, and `waiting` the
+    candidates that are not yet measured in float64.
+    """
     k, limits, sums = nearest.shape[1], lanes[0], lanes[1]
 
     def settle(lane: int, query: int) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 
 def scanner(squared: bool, ranges: bool) -> Any:
-    """Without `ranges`, `below` equals `above`."""
+    """Make `vectors.scanner`'s function in NumPy. Without `ranges`, `below` equals `above`."""
 
     def scan(
         tile: np.ndarray, below: np.ndarray, above: np.ndarray, limit: float, out: np.ndarray

@@ -48,12 +48,12 @@ class _Vectors:
         return self.builder.select(self.builder.fcmp_ordered(sign, a, b), a, b)
 
     def gap(self, bottom: Any, top: Any, low: Any, high: Any) -> Any:
-        """Between two ranges; 0 where they overlap."""
+        """Return the distance between two ranges, which is 0 where they overlap."""
         over = self.extreme(">", self.builder.fsub(bottom, high), self.builder.fsub(low, top))
         return self.extreme(">", over, _ZERO)
 
     def within(self, gap: Any, squared: bool, width: Any, limits: Any) -> tuple[Any, Any]:
-        """A bit for each sum of `gap(axis)` that stays within its limit, and the sums.
+        """Return a bit for each sum of `gap(axis)` that stays within its limit, and the sums.
 
         It stops as soon as none can.
         """

@@ -64,8 +64,7 @@ def for_each(results: list[Result], words: Callable[[Result], str]) -> list[str]
 
 def recordings(dataset: Dataset, results: list[Result]) -> Iterator[str]:
     yield from _reading(dataset)
-    if path := INPUTS[dataset.signal].reporting.preparation:
-        words = path.load()
+    if words := INPUTS[dataset.signal].reporting.preparation:
         yield from for_each(
             results, lambda one: words(one.experiment.cleaning, one.experiment.window)
         )
@@ -91,7 +90,7 @@ def of_member(dataset: Dataset, member: ExperimentSpec) -> Paragraphs:
     """Of an experiment that ran only as a part of another. `dataset` is its input."""
     signal, prepared = INPUTS[dataset.signal], list(_reading(dataset))
     if preparation := signal.reporting.preparation:
-        words = preparation.load()(member.cleaning, member.window)
+        words = preparation(member.cleaning, member.window)
         prepared.append(f"For {member.name}, {words}")
     if member.model_name in TABLE.models:
         prepared.append(_predictors(dataset))
