@@ -7,6 +7,7 @@ dependencies:
   - pip
   - pip:
       - bioread==2025.5.2
+      - chardet==7.8.0
       - ecgdatakit==2.0.3
       - edfio==0.4.18
       - fitdecode==0.11.0
@@ -29,6 +30,7 @@ dependencies:
       - pyarrow==26.0.1
       - pydicom==3.0.2
       - pymatreader==1.3.2
+      - pyreadstat==1.3.9
       - python-calamine==0.11.0
       - pywavelets==1.9.0
       - pyxdf==1.17.5

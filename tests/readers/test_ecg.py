@@ -100,10 +100,10 @@ def test_lost_samples_keep_the_others_in_their_place(read):
     assert np.allclose(values[401:], LEAD[401:])
 
 
-def test_a_wfdb_strip_reads_as_a_long_record_does(tmp_path, monkeypatch):
+def test_a_wfdb_record_reads_the_same_in_blocks(tmp_path, monkeypatch):
     write_wfdb(tmp_path / "100", {"RESP": LEAD, "MLII": 2 * LEAD, "V5": -LEAD}, 250)
     whole = read_ecg(tmp_path / "100", leads=["V5", "MLII"])
-    monkeypatch.setattr(wfdb_record, "_STRIP_SAMPLES", 0)
+    monkeypatch.setattr(wfdb_record, "_BLOCK_SAMPLES", 600)
     in_blocks = read_ecg(tmp_path / "100", leads=["V5", "MLII"])
     assert (whole.channels, whole.microvolts) == (in_blocks.channels, in_blocks.microvolts)
     np.testing.assert_array_equal(whole.values, in_blocks.values, strict=True)

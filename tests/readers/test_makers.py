@@ -115,7 +115,7 @@ def test_a_missing_library_and_an_unknown_file_get_their_own_cause(tmp_path, mon
     with pytest.raises(InputError, match="is Curry 8, which needs the extra `makers`"):
         read_eeg(makers.curry(tmp_path, np.ones((9, 4))))
     (tmp_path / "a.eeg").write_bytes(bytes(range(256)))
-    with pytest.raises(InputError, match=r"nor of a format in docs/cohort\.md$"):
+    with pytest.raises(InputError, match=r"nor of a format in docs/formats\.md$"):
         read_eeg(tmp_path / "a.eeg")
 
 

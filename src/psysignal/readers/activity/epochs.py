@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from psysignal.errors import some_of
 from psysignal.readers.base import delimited
 from psysignal.readers.base.clock import DAY_S
 from psysignal.readers.base.source import Source
@@ -23,8 +24,8 @@ RAW = (
 
 
 class Values:
-    """Takes a cell at a time. Each spelling is kept once, since the whole column decides what a
-    comma means."""
+    """Collects a column of activity. Each spelling is kept once, and all are parsed together,
+    since the whole column decides what a comma means."""
 
     def __init__(self, source: Source) -> None:
         self._source, self._spelling_of = source, array("i")
@@ -32,22 +33,28 @@ class Values:
         self.lines = array("i")
 
     def add(self, cell: str, line: int) -> None:
-        if cell not in self._spellings:
-            is_number = delimited.is_number(cell) and not cell.startswith(("-", "−"))
-            if not is_number and cell.lower() not in delimited.MISSING:
-                raise self._source.refusal(
-                    f"line {line}: '{cell[:40]}' is no amount of activity; empty a missing one"
-                )
-            self._spellings[cell] = len(self._spellings)
         if len(self.lines) == MAX_EPOCHS:
             raise self._source.refusal(f"has more than the limit of {MAX_EPOCHS:,} epochs")
-        self._spelling_of.append(self._spellings[cell])
+        self._spelling_of.append(self._spellings.setdefault(cell, len(self._spellings)))
         self.lines.append(line)
 
     def numbers(self) -> np.ndarray:
+        """Return the amounts. A word in place of one, such as Actiware's kZ, is a missing value."""
         if len(self.lines) < 2:
             raise self._source.refusal("too short: it holds fewer than 2 epochs")
-        return np.asarray(delimited.parse_numbers(list(self._spellings))[self._spelling_of])
+        spellings = list(self._spellings)
+        amounts, words = delimited.parse_numbers(spellings), []
+        for index in np.flatnonzero(~(amounts >= 0)).tolist():
+            if any(map(str.isdigit, cell := spellings[index])):
+                raise self._source.refusal(
+                    f"line {self.lines[self._spelling_of.index(index)]}: '{cell[:40]}' is no "
+                    "amount of activity; empty a missing one"
+                )
+            if cell.lower() not in delimited.MISSING:
+                words.append(f"'{cell[:20]}'")
+        if words:
+            self._source.warnings.append(f"epochs with {some_of(words)} for a value are missing")
+        return np.asarray(amounts[self._spelling_of])
 
 
 def as_epochs(

@@ -1,4 +1,4 @@
-"""Finding the table in a text file: its delimiter, header, decimal mark and rows."""
+"""The table in a text file is found here: its delimiter, header, decimal mark and rows."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from psysignal.errors import InputError
-from psysignal.readers.base.titles import is_prose, is_unit, title_in_prose
+from psysignal.readers.base import units
 
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
 _CLOCK = re.compile(r"['\"\[]?([\w/.,\- ]{4,18}\d[T ,]+)?\d+:\d\d")
@@ -23,8 +23,22 @@ _BEATS = re.compile(r"(?i)(?<![a-z])(rr|r-r|ibi|ppi)")
 _ERROR_CELL = re.compile(r"#(N/A|NV\b|[A-Z/0]{3,8}[!?])")
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 HEAD_LINES = 300
+LARGEST = 1e30  # samples are held as 32-bit floats, which overflow soon after
 _MOST_SUMMARY_ROWS = 30
 ONE_COLUMN = "\0"  # a delimiter that no text holds
+_UNIT = re.compile(
+    r"(?i)['\[(]?(|-+|[muµμn]?s|m?se[ck]s?|(milli)?seconds?|samples|1/\d+ ?s|bpm|no_units|counts?"
+    r"|a\.?u\.?|g|%|hh:mm:ss\S*?|mm ?hg|cm ?h2o|°c|(l|1)/min|min|nu|n/?a"
+    r"|adu|lsb|raw|hz|k?ohms?)['\])]?"
+)
+_BRACKETS = re.compile(r"\[[^\]]*\]|\([^)]*\)")
+_SIGNAL = re.compile(
+    r"(?i)(?<![a-z])(r-?ri?|nni?|ibi|ppi|ppg|(r[- ])?peaks?|times"
+    r"|samples? (index|numbers))(?![a-z])"
+)
+_STATED = re.compile(
+    r"(?i)(?:\bin|\bunits?\W*(?:of|is|are)?|[\[(])\s*(1\s*/\s*\d+\s*[a-z]*|[^\W\d]+(?:\s*/\s*\d+)?)"
+)
 
 
 @dataclass(frozen=True)
@@ -268,10 +282,15 @@ def _header(lines: list[str], delimiter: str | None, width: int) -> list[str]:
 
 
 def parse_numbers(cells: list[str]) -> np.ndarray:
-    """Floats, with NaN for a cell that is not a number. One column has one decimal mark.
+    """Return floats, with NaN for a cell that is no number or is too large to be a measurement.
 
-    `1,024` beside `987` is a thousand and more, and beside `0,987` it is one and a bit.
+    One column has one decimal mark: `1,024` is 1024 beside `987`, and 1.024 beside `0,987`.
     """
+    numbers = _floats(cells)
+    return np.where(np.abs(numbers) <= LARGEST, numbers, np.nan)
+
+
+def _floats(cells: list[str]) -> np.ndarray:
     try:
         plain = np.array(cells, np.float64)
         if not _grouped_by(".", cells, plain):
@@ -305,3 +324,32 @@ def _number(cell: str) -> float:
         return float(cell)
     except ValueError:
         return np.nan
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell) or units.microvolts(cell))
+
+
+def is_prose(cells: list[str], width: int, is_comment: bool) -> bool:
+    """A sentence, which a delimiter may have cut into as many pieces as the table has columns."""
+    words = [len(re.findall(r"[^\W\d]{2,}", _BRACKETS.sub("", cell))) for cell in cells]
+    if width == 1:
+        return sum(words) >= (4 if is_comment else 5)
+    if not is_comment or any(map(_BRACKETS.search, cells)):
+        return False
+    return (min(words) >= 2 and sum(words) >= 5 and not any(map(_SIGNAL.search, cells))) or (
+        len(cells) > width + 2 and max(words) == 1
+    )
+
+
+def title_in_prose(line: str) -> str:
+    """What it names, and a unit only where it says that it is one.
+
+    >>> title_in_prose("RR intervals of sample 3, lying down"), title_in_prose("All RR in 1/1024 s")
+    ('RR', 'RR [1/1024 s]')
+    """
+    stated = [
+        one for one in _STATED.findall(line) if units.time_unit_ms(one) or units.microvolts(one)
+    ]
+    named = " ".join(dict.fromkeys(one[0] for one in _SIGNAL.finditer(line)))
+    return f"{named} [{stated[0]}]" if named and stated else named

@@ -12,7 +12,7 @@ from typing import Any, TextIO, TypeVar
 from psysignal.errors import InputError, some_of
 from psysignal.readers.base import delimited, units
 from psysignal.readers.base.options import ReadOptions
-from psysignal.readers.base.text import MB, detect_encoding, head_lines, read_text
+from psysignal.readers.base.text import MB, detect_encoding, head_lines, leading_text, read_text
 from psysignal.signals.recordings import Recording
 
 Result = TypeVar("Result")
@@ -48,7 +48,7 @@ class Source:
         """The first few lines or part of one, whatever the file is."""
         if self.text is not None:
             return self.text[:4096]
-        return self.start.decode(detect_encoding(self.start), "ignore").lstrip("\ufeff \t\r\n")
+        return leading_text(self.start).lstrip("\ufeff \t\r\n")
 
     @property
     def opening(self) -> str:

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import codecs
 from pathlib import Path
+
+import chardet
 
 from psysignal.errors import InputError
 
 MB = 1024**2
 LONGEST_LINE = 200_000
-_NO_TEXT = "not a text file, nor of a format in docs/cohort.md"
+_NO_TEXT = "not a text file, nor of a format in docs/formats.md"
 _ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!", b"BZh", b"\xfd7zXZ")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# A table has too few letters to tell code pages apart, and its numbers read the same in all.
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 def check_file(path: Path, limit_bytes: int) -> None:
@@ -37,40 +33,30 @@ def check_file(path: Path, limit_bytes: int) -> None:
         raise InputError(path, f"{size / MB:,.0f} MB is over the limit of {limit_bytes // MB:,} MB")
 
 
-def detect_encoding(data: bytes) -> str:
-    """By byte-order mark, else UTF-16 by its zero bytes, else UTF-8, else Windows-1252."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:4096]
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(data)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+def detect_encoding(data: bytes) -> str | None:
+    """Return the name of the codec for these bytes, or None if they are not text."""
+    data = data.rstrip(b"\x1a")  # DOS ends a file so
+    return chardet.detect(
+        data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, compat_names=False
+    )["encoding"]
 
 
 def read_text(path: Path, limit_bytes: int = 200 * MB, encoding: str | None = None) -> str:
-    """The text of a file with `\\n` line ends."""
+    """Return the text of a file, with `\\n` line ends."""
     check_file(path, limit_bytes)
     return decode(path, path.read_bytes(), encoding)
 
 
 def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
-    used = encoding or detect_encoding(data)
     _check_known_kind(path, data)
+    if not (codec := encoding or detect_encoding(data)):
+        raise InputError(path, _NO_TEXT)
     try:
-        # Other code pages use the bytes that Windows-1252 leaves out; numbers read the same in all.
-        text = data.decode(used, "replace" if used == "cp1252" else "strict")
+        text = data.decode(codec, "replace" if codec == "cp1252" else "strict").rstrip("\x1a")
     except LookupError:
-        raise InputError(path, f"unknown encoding '{used}'") from None
+        raise InputError(path, f"unknown encoding '{codec}'") from None
     except UnicodeDecodeError:
-        if not encoding and used.startswith("utf-16-") and len(data) % 2 == 0:
-            raise InputError(path, _NO_TEXT) from None
-        raise InputError(path, f"cut off, or not {used} text") from None
-    text = text.rstrip("\x1a")
+        raise InputError(path, f"cut off, or not {codec} text") from None
     if "\0" in text:
         raise InputError(path, _NO_TEXT)
     if not text.strip():
@@ -85,19 +71,23 @@ def _check_known_kind(path: Path, start: bytes) -> None:
         raise InputError(path, "not a text file but a PDF; export the samples themselves")
 
 
+def leading_text(data: bytes) -> str:
+    """Decode the first bytes of any file. Those of a binary file give no text."""
+    codec = detect_encoding(data)
+    return data.decode(codec, "ignore") if codec else ""
+
+
 def head_lines(path: Path) -> list[str]:
-    """The whole lines at the start of a file of any size."""
+    """Return the whole lines at the start of a file of any size."""
     with path.open("rb") as stream:
         data = stream.read(2**18)
-        whole = not stream.read(1)
+        is_whole = not stream.read(1)
     _check_known_kind(path, data)
-    encoding = detect_encoding(data)
-    text = data.decode(encoding, "ignore") if not whole else None
-    lines = (decode(path, data) if text is None else decode(path, text.encode(), "utf-8")).split(
-        "\n"
-    )
+    if not is_whole and (text := leading_text(data)):
+        data = text.encode()
+    lines = decode(path, data).split("\n")
     check_line_lengths(path, lines)
-    return lines if whole else lines[:-1]
+    return lines if is_whole else lines[:-1]
 
 
 def check_line_lengths(path: Path, lines: list[str]) -> None:

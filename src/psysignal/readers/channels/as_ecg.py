@@ -1,4 +1,4 @@
-"""From the chosen leads of any format to an ECG."""
+"""The last step of every ECG format: from the chosen leads to a recording."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from psysignal.readers.base.source import Source
-from psysignal.readers.channels.calibration_pulse import pulse_samples
 from psysignal.signals.recordings import Sampled
 
 RATES_HZ = (50, 20_000)
 SHORTEST_S = 1.0
+_LONGEST_S, _LEVEL_S, _EDGE_S = 2.0, 0.04, 0.02
+_FROM_I_AND_II = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
 
 
 def as_ecg(
@@ -31,6 +32,7 @@ def as_ecg(
     if not (present := np.isfinite(values)).all():
         if not present.any():
             raise source.refusal("its leads hold no numbers")
+        values[~present] = np.nan
         lost = len(values) - int(present.all(axis=1).sum())
         source.warnings.append(f"{lost / rate:.3g} s of samples are missing")
     for ordered in (values, values[::-1]):
@@ -39,3 +41,30 @@ def as_ecg(
             source.leave_out("a calibration pulse of", [f"{count / rate:.2f} s"])
     scales = {name: own for name, own in zip(names, microvolts, strict=False) if own}
     return Sampled(values, tuple(names), float(rate), microvolts=scales)
+
+
+def pulse_samples(values: np.ndarray, rate: float) -> int:
+    """How many of the first samples are nothing but exact levels, with steps between them."""
+    start = values[: round(_LONGEST_S * rate)]
+    still = (start[1:] == start[:-1]).all(axis=1)
+    edges = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2)
+    levels, end = [], 0
+    for first, last in edges[edges[:, 1] - edges[:, 0] >= _LEVEL_S * rate]:
+        if first - end > _EDGE_S * rate:
+            break
+        levels.append(start[first])
+        end = last + 1
+    if len(levels) < 2 or end == len(start):
+        return 0
+    # A coarse converter has such levels too, but its steps are small.
+    return int(end) if np.ptp(levels, axis=0).max() > 0.1 * np.ptp(start, axis=0).max() else 0
+
+
+def with_limb_leads(leads: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """By the laws of Einthoven and Goldberger, in the usual order. I and II share a unit."""
+    if not {"I", "II"} <= leads.keys() or len(leads["I"]) != len(leads["II"]):
+        return leads
+    limbs = {name: leads[name] for name in ("I", "II")}
+    for name, (first, second) in _FROM_I_AND_II.items():
+        limbs[name] = first * leads["I"] + second * leads["II"]
+    return limbs | leads

@@ -14,10 +14,9 @@ import numpy as np
 from psysignal.readers.base import units
 from psysignal.readers.base.options import ECG
 from psysignal.readers.base.source import Format, Source
-from psysignal.readers.base.text import MB, check_file, detect_encoding
-from psysignal.readers.channels.as_ecg import as_ecg
+from psysignal.readers.base.text import MB, check_file, leading_text
+from psysignal.readers.channels.as_ecg import as_ecg, with_limb_leads
 from psysignal.readers.channels.channel_choice import Offered, choose
-from psysignal.readers.channels.limb_leads import with_limb_leads
 from psysignal.signals.channels import is_ecg_lead, is_other_signal
 from psysignal.signals.recordings import Sampled
 from psysignal.signals.resampling import resample
@@ -51,7 +50,7 @@ def _root(source: Source) -> list[str]:
         return []
     with source.path.open("rb") as stream:
         start = stream.read(2**16)
-    found = _ROOT.match(start.decode(detect_encoding(start), "ignore").lstrip("\ufeff"))
+    found = _ROOT.match(leading_text(start).lstrip("\ufeff"))
     return re.findall(r"^\w+|\w+(?==)", found[1]) if found else []
 
 

@@ -24,10 +24,8 @@ _DEFINITIONS = rb"time resolution: \d|annotation type definitions|end of definit
 
 def recognise(source: Source) -> str | None:
     """Other programs write text under these names too."""
-    binary = (
-        not source.first_text.replace("\t", "").replace("\r", "").replace("\n", "").isprintable()
-    )
-    return RR if source.suffix in ANNOTATION_SUFFIXES and binary else None
+    is_text = "".join(source.first_text.split()).isprintable() and source.first_text
+    return RR if source.suffix in ANNOTATION_SUFFIXES and not is_text else None
 
 
 def read(source: Source, kind: str) -> RRSeries:

@@ -6,7 +6,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ from psysignal.signals.channels import is_ecg_lead
 from psysignal.signals.recordings import Recording
 from psysignal.signals.resampling import resample
 
-_BLOCK_SAMPLES, _STRIP_SAMPLES = 2**25, 2**18
+_BLOCK_SAMPLES = 2**25
 
 
 def _fields(source: Source) -> list[list[str]]:
@@ -74,27 +74,9 @@ def _record_name(source: Source) -> Iterator[str]:
         yield str(Path(scratch, "record"))
 
 
-def _strip(source: Source) -> Any:
-    """A short, plain record with all its samples, or None.
-
-    It serves as its own header, since wfdb takes longer to parse that than to read the samples.
-    """
-    import wfdb
-
-    record_line, *signals = source.once(_fields)
-    with suppress(Exception):  # the fault may be in a signal that is not chosen
-        is_plain = "/" not in record_line[0] and all(one[1].isdecimal() for one in signals)
-        if is_plain and 0 < len(signals) * int(record_line[3]) <= _STRIP_SAMPLES:
-            with _record_name(source) as name:
-                return wfdb.rdrecord(name, return_res=32)
-    return None
-
-
 def _header(source: Source) -> Any:
     import wfdb
 
-    if strip := source.once(_strip):
-        return strip, strip
     with _record_name(source) as name:
         header = wfdb.rdheader(name, rd_segments=True)
     # The first segment is the layout, or one that is like all the others.
@@ -145,8 +127,6 @@ def _samples(
     """In blocks, since wfdb holds several copies of what it reads."""
     import wfdb
 
-    if strip := source.once(_strip):
-        return np.ascontiguousarray(strip.p_signal[:, picks], np.float32)
     most, blocks = max(per_frame), []
     step = _BLOCK_SAMPLES // (most * len(picks))
     with _record_name(source) as name:

@@ -1,4 +1,4 @@
-"""The time stamps in a table of heartbeats, and what they say about its intervals."""
+"""The times in a table of heartbeats check its intervals, or stand in their place."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ import re
 import numpy as np
 
 from psysignal.readers.base import delimited, units
+from psysignal.readers.base.series import as_series
 from psysignal.readers.base.source import Source
-from psysignal.readers.tables.columns import Column, Table
+from psysignal.readers.tables.columns import POSITION, Column, Table, unit_ms
+from psysignal.signals.recordings import RRSeries
 
 # Seconds in a count of a time column: s, ms, µs, ns, minutes, hours and a spreadsheet's days.
 _UNITS_S = (1, 1e-3, 1e-6, 1e-9, 60, 3600, 86400)
@@ -214,3 +216,54 @@ def _tachogram(source: Source, step_s: float) -> None:
             "and they are not beats",
             _NOT_BEATS,
         )
+
+
+def counted_unit(source: Source, unit: float | None, rate_hz: float | None) -> float | None:
+    if unit != units.SAMPLES:
+        return unit
+    if not rate_hz:
+        raise source.refusal("its values count samples, and it states no rate; give --rate HZ")
+    return 1000 / rate_hz
+
+
+def times_column(source: Source, table: Table) -> Column:
+    rising = [one for one in table.columns if one.rises and np.ptp(np.diff(one.known)) > 1e-3]
+    rising = rising or [one for one in table.columns if one.clock_s is not None]
+    if len(rising) != 1 or any(len(one.known) and not one.rises for one in table.columns):
+        has = f" (it has {table.titles})" if table.titles else ""
+        raise source.refusal(
+            f"no column holds heartbeat intervals{has}; name it with --column, or for a "
+            "waveform give --kind and --rate"
+        )
+    return rising[0]
+
+
+def from_beat_times(
+    source: Source, table: Table, column: Column, rate_hz: float | None
+) -> RRSeries:
+    unit: float | None
+    if column.clock_s is not None:
+        steps, unit = np.diff(column.clock_s), 1000
+        if not (np.round(steps * 10, 3) % 1).any():
+            raise source.refusal(
+                "its clock does not show hundredths of a second, so gives no intervals"
+            )
+    else:
+        steps, unit = (
+            np.diff(column.numbers),
+            counted_unit(source, source.options.interval_ms, rate_hz),
+        )
+    if not unit and column.named(POSITION):
+        unit = 1000 / rate_hz if rate_hz else None
+    elif not unit:
+        unit = column.stated_unit_ms or (1000 if unit_ms(steps) == 1000 else None)
+    if not unit or unit_ms(steps * unit) != 1:
+        raise source.refusal(
+            "the values only rise, so they are peak positions or cumulative times, not intervals; "
+            "give their --unit, such as ms, or samples with --rate"
+        )
+    if (steps <= 0).any():
+        raise source.refusal(f"line {table.lines[int(np.argmax(steps <= 0)) + 1]}: time steps back")
+    source.taken.append(f"beat times from {table.called(column)}, in {units.unit_name(unit)}")
+    source.warnings.append("intervals were computed from beat times")
+    return as_series(source, np.round(steps * unit, 6))

@@ -13,14 +13,12 @@ from psysignal.readers.base.series import MEDIAN_MS as MEDIAN_MS
 from psysignal.readers.base.source import Source
 from psysignal.readers.base.text import check_line_lengths
 from psysignal.readers.tables import beat_flags, beat_stamps
-from psysignal.readers.tables.beat_lists import a_row_a_beat
-from psysignal.readers.tables.beat_times import counted_unit, from_beat_times, times_column
+from psysignal.readers.tables.beat_rows import a_row_a_beat, joined_segments, without_false_start
+from psysignal.readers.tables.beat_stamps import counted_unit, from_beat_times, times_column
 from psysignal.readers.tables.columns import INTERVAL, OTHER, POSITION, RATE, STRONG, Column, Table
 from psysignal.readers.tables.columns import names_intervals as names_intervals
 from psysignal.readers.tables.columns import unit_ms as unit_ms
-from psysignal.readers.tables.first_row import without_false_start
 from psysignal.readers.tables.one_recording import check_one_recording, chosen_rows
-from psysignal.readers.tables.segments import joined_segments
 from psysignal.readers.tables.waveform import titled_as_waveform, waveform_signs
 from psysignal.signals.recordings import RRSeries
 

@@ -193,7 +193,6 @@ def _pieces(source: Source, comma: bool, numeric: list[int]) -> Iterator[Any]:
     import pandas as pd
 
     layout = source.layout
-    single = layout.delimiter == delimited.ONE_COLUMN
     with source.open_text() as text:
         line = len(list(islice(text, layout.first_line)))
         while block := text.read(_CHARACTERS_AT_ONCE):
@@ -203,22 +202,17 @@ def _pieces(source: Source, comma: bool, numeric: list[int]) -> Iterator[Any]:
                 raise source.refusal(f"after line {line}: damaged, or not a text file")
             block = delimited.with_plain_errors(block)
             blank = any(f"\n{mark}" in f"\n{block}" for mark in " \t,;|\x1a")
+            rows = _BLANK_LINES.sub("", f"{block}\n") if blank else block
             try:
-                frame = pd.read_csv(
-                    io.StringIO(_BLANK_LINES.sub("", f"{block}\n") if blank else block),
-                    sep="\x01" if single else layout.delimiter or r"\s+",
-                    names=range(layout.width + _SPARE_COLUMNS),
-                    index_col=False,
-                    decimal="," if comma else ".",
-                    comment="#",
-                    skipinitialspace=True,
-                    low_memory=False,
-                )
+                frame = _parse_rows(rows, layout, comma)
+            except OverflowError:
+                frame = _parse_rows(rows, layout, comma, str)
             except pd.errors.ParserError as error:
                 raise source.refusal(f"after line {line}: {str(error).strip()}") from None
             for column in numeric:
-                if frame[column].dtype.kind not in "fiu":
-                    cells = frame[column].fillna("").astype(str).str.strip()
+                is_numeric = frame[column].dtype.kind in "fiu"
+                if not is_numeric or frame[column].abs().max() > delimited.LARGEST:
+                    cells = _parse_rows(rows, layout, comma, str)[column].fillna("").str.strip()
                     frame[column] = delimited.parse_numbers(cells.tolist())
                     unread = frame[column].isna() & ~cells.str.lower().isin(delimited.MISSING)
                     for cell in cells[unread][:1]:
@@ -227,3 +221,19 @@ def _pieces(source: Source, comma: bool, numeric: list[int]) -> Iterator[Any]:
             line += block.count("\n")
             if len(frame):
                 yield frame
+
+
+def _parse_rows(rows: str, layout: delimited.Layout, comma: bool, dtype: type | None = None) -> Any:
+    import pandas as pd
+
+    return pd.read_csv(
+        io.StringIO(rows),
+        sep="\x01" if layout.delimiter == delimited.ONE_COLUMN else layout.delimiter or r"\s+",
+        names=range(layout.width + _SPARE_COLUMNS),
+        index_col=False,
+        dtype=dtype,
+        decimal="," if comma else ".",
+        comment="#",
+        skipinitialspace=True,
+        low_memory=False,
+    )

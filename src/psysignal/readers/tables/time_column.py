@@ -32,7 +32,7 @@ class TimeColumn:
     def __init__(self, column: int, unit_s: float | None) -> None:
         self.column, self.unit_s = column, unit_s
         self.uneven = False
-        self._last: list = []
+        self._last: list[float | str] = []
         self._seconds, self._steps = 0.0, 0
         self._gaps: list[tuple[int, float]] = []
 

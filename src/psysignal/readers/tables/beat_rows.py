@@ -1,4 +1,4 @@
-"""Tables whose rows are packets, with no beat, one or several, made into a row a beat."""
+"""Tables of packets, of segments or with a false first row are made into a row for each beat."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ _PADDING = {"65535", "65.535", "65,535", "0", "0.0", "0.000", "0,0", *delimited.
 _LISTED = re.compile(r"[\[(|;]|\d{3}[/:]\d{3}|\d\s+\d|,\s|,\d+,|\d,\d{3,4}(?!\d)|\.\d+,")
 _THOUSANDS = re.compile(r"(?<![\d.,])(\d\d?)[ \xa0\u202f](\d{3})(?!\d)")
 _FEWEST_ROWS, _WIDEST = 20, 40
+_NUMBERED = re.compile(r"(?i)(seg\w*|epoch)\W*(\d+)")
+_ROUNDING_MS = 25
 
 
 def a_row_a_beat(source: Source, table: Table, asked: Column | None) -> Table:
@@ -131,3 +133,57 @@ def _sparse(source: Source, table: Table, column: Column) -> list[list[str]] | N
             source.leave_out("line", [str(table.lines[0])], "the first beat has no interval")
             return [[], *([cell] for cell in column.cells[1:])]
     return None
+
+
+def without_false_start(source: Source, table: Table) -> Table:
+    if len(table.lines) < _FEWEST_ROWS / 2 or any(one.title for one in table.columns):
+        return table
+    if _numbers_the_columns(table):
+        why = "it numbers the columns, and 0 is no interval"
+    elif _counts_the_rows(table):
+        why = "it is the number of values that follow"
+    else:
+        return table
+    source.leave_out("line", [str(table.lines[0])], why)
+    return table.rows(np.arange(1, len(table.lines)))
+
+
+def _numbers_the_columns(table: Table) -> bool:
+    """As pandas does for those without a name. Times of beats begin at 0 too, but rise."""
+    columns = table.columns[not table.columns[0].cells[0] :]  # the index has no title
+    numbered = all(one.cells[0] == str(n) for n, one in enumerate(columns))
+    return numbered and not all(one.rises for one in columns)
+
+
+def _counts_the_rows(table: Table) -> bool:
+    if len(table.columns) > 1 or table.columns[0].cells[0] != str(len(table.lines) - 1):
+        return False
+    first, rest = table.columns[0].numbers[0], table.columns[0].numbers[1:]
+    return bool((first < rest).all() or (first > rest).all()) and not table.columns[0].rises
+
+
+def joined_segments(source: Source, table: Table) -> Table:
+    """A column's first and last values are parts of the intervals that its ends cut through."""
+    columns = table.columns
+    titles = [_NUMBERED.fullmatch(one.title) for one in columns]
+    is_titled = len(columns) > 1 and all(titles)
+    numbers = (
+        [int(one[2]) for one in titles if one] if is_titled else [one.numbers[0] for one in columns]
+    )
+    if source.options.column or not 0 < numbers[0] < 100 or (np.diff(numbers) != 1).any():
+        return table
+    parts = [one.known if is_titled else one.known[1:] for one in columns]
+    totals = np.array([one.sum() for one in parts[:-1] or parts])
+    length_ms = 5000 * round(totals[0] / 5000)
+    if min(map(len, parts)) < 1 or not length_ms or (abs(totals - length_ms) > _ROUNDING_MS).any():
+        if is_titled:
+            raise source.refusal(
+                "its columns are segments that do not join; pick one with --column"
+            )
+        return table
+    ends = np.cumsum(np.concatenate(parts))
+    beats = np.diff(np.delete(ends, np.cumsum(list(map(len, parts))) - 1))
+    source.taken.append(f"{len(parts)} segments of {length_ms / 1000:g} s, joined")
+    return Table(
+        [Column("IBI [ms]", [f"{one:.3f}" for one in beats])], list(range(1, len(beats) + 1))
+    )
