@@ -14,7 +14,7 @@ import time
 import numpy as np
 
 from psysignal.eeg.paper_networks import PaperNetwork
-from psysignal.networks.keras_setup import load_keras
+from psysignal.networks.training import load_keras
 
 SECONDS, RATE_HZ, CHANNELS = 25, 250, 19
 

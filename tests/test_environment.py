@@ -11,7 +11,7 @@ import pytest
 from support.pipeline import ROOT, python
 
 from psysignal.errors import PsysignalError
-from psysignal.networks.keras_setup import load_keras
+from psysignal.networks.training import load_keras
 from psysignal.runtime.caches import cache_environment, spare_cache
 from psysignal.runtime.locations import ALONE, GPUS_ASKED, PACKAGE
 from psysignal.stages.launching.hooks import lift_rate_limit

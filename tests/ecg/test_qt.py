@@ -10,7 +10,7 @@ from support.pipeline import psysignal, python, read_csv
 from support.server import Reply
 
 from psysignal import read_ecg
-from psysignal.datasets import nstdb
+from psysignal.datasets import ludb
 from psysignal.datasets.sources import obtain
 from psysignal.ecg import stress
 from psysignal.ecg.delineators.unet import UNet, build_unet
@@ -88,7 +88,7 @@ def test_the_edge_of_a_burst_of_noise_seldom_ends_an_interval(rng):
 
 
 def test_real_noise_from_the_half_that_training_did_not_see(mirror, tmp_path, server):
-    source = nstdb.source(server.address)
+    source = ludb.noise_source(server.address)
     archive = Path(shutil.make_archive(tmp_path / "archive", "zip", mirror, "nstdb"))
     server.routes[source.url.removeprefix(server.address)] = [Reply(archive.read_bytes())]
     obtain(source, tmp_path / "noise")

@@ -60,7 +60,7 @@ def _search(
     direction: np.ndarray,
     length: float,
 ) -> tuple[np.ndarray, float, np.ndarray]:
-    """A step that meets the strong Wolfe conditions, by the rules of Moré and Thuente 1994."""
+    """Find a step that meets the strong Wolfe conditions, as Moré and Thuente 1994 do."""
     initial = float(gradient @ direction)
     best, beyond = (0.0, value, initial), np.inf
     for _ in range(50):
@@ -77,7 +77,7 @@ def _search(
         gamma = np.sign(span) * np.sqrt(max(0.0, theta**2 - its_slope * slope))
         cubic = at + span * (gamma - its_slope + theta) / (2 * gamma - its_slope + slope)
         secant = at + span * its_slope / (its_slope - slope)
-        farther = max(cubic, secant, key=lambda one: abs(one - length))
+        farther = max(cubic, secant, key=lambda trial: abs(trial - length))
         if found > lowest:
             quadratic = at + span * its_slope / ((lowest - found) / span + its_slope) / 2
             beyond = length

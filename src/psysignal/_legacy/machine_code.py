@@ -36,15 +36,16 @@ def call(modules: tuple[str, ...], name: str, *arguments: np.ndarray | int) -> N
     one of them.
     """
     words: list[int] = []
-    for one in arguments:
-        if not isinstance(one, np.ndarray):
-            words.append(one)
-        elif one.flags.c_contiguous and one.flags.aligned and one.ndim:
-            words += (one.ctypes.data, *one.shape)
+    for argument in arguments:
+        if not isinstance(argument, np.ndarray):
+            words.append(argument)
+        elif argument.flags.c_contiguous and argument.flags.aligned and argument.ndim:
+            words += (argument.ctypes.data, *argument.shape)
         else:
             raise ValueError(f"{name} takes arrays in C order")
     kinds = tuple(
-        (one.dtype.str, one.ndim) if isinstance(one, np.ndarray) else ("i8", 0) for one in arguments
+        (argument.dtype.str, argument.ndim) if isinstance(argument, np.ndarray) else ("i8", 0)
+        for argument in arguments
     )
     with _loading:
         function, _ = _load(modules, name, kinds)
@@ -53,9 +54,9 @@ def call(modules: tuple[str, ...], name: str, *arguments: np.ndarray | int) -> N
 
 @cache
 def _load(modules: tuple[str, ...], name: str, kinds: Kinds) -> tuple[Callable[[Any], None], Any]:
-    """The function, and the owner of its memory."""
+    """Return the compiled function, and the object that owns its memory."""
     prototype = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
-    sources = [_source(one) for one in (*modules, "psysignal._legacy.object_code")]
+    sources = [_source(module) for module in (*modules, "psysignal._legacy.object_code")]
     facts = repr((name, kinds, llvmlite.__version__, _processor())).encode()
     key = hashlib.sha256(b"".join([facts, *(path.read_bytes() for path in sources)])).hexdigest()
     file = f"{name}-{key[:20]}.o"
@@ -80,7 +81,7 @@ def _source(module: str) -> Path:
 
 
 def _processor() -> tuple[str, str, str]:
-    """Part of the key, since the nodes of a cluster share a cache."""
+    """Identify the processor for the cache's key, since the nodes of a cluster share a cache."""
     try:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:

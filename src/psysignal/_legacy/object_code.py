@@ -17,13 +17,13 @@ _BARE: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
 def bare(**options: Any) -> Any:
-    """A decorator like `njit`, for the loops of `machine_code.call`."""
+    """Return a decorator like `njit`, for the loops that `call` runs."""
     options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(**_BARE, **options)
 
 
 def with_entry(loop: Any, kinds: Sequence[tuple[str, int]]) -> Any:
-    """A C function of one list of integers: each number, and each array's address and shape."""
+    """Wrap a loop as a C function of integers: each number, and each array's address and shape."""
     taken = [
         types.Array(numba.from_dtype(np.dtype(dtype)), ndim, "C") if ndim else types.int64
         for dtype, ndim in kinds
@@ -63,7 +63,7 @@ def _array(context: Any, builder: Any, kind: Any, words: list[Any]) -> Any:
 
 
 def object_code(compiled: Any, name: str, machine: Any) -> bytes | None:
-    """The C function `compiled` under `name`; None if it needs more than the C library."""
+    """Return the code of `compiled` under `name`, or None if it needs more than the C library."""
     module = llvm.parse_assembly(compiled.inspect_llvm())
     for value in (*module.functions, *module.global_variables):
         if value.name == compiled.native_name:
@@ -72,9 +72,8 @@ def object_code(compiled: Any, name: str, machine: Any) -> bytes | None:
             value.linkage = "internal"  # so that the handling of exceptions is seen to be dead
     builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=1))
     builder.getModulePassManager().run(module, builder)
-    outside = [
-        one.name for one in (*module.functions, *module.global_variables) if one.is_declaration
-    ]
-    if not all(one.startswith("llvm.") or one == "sqrt" for one in outside):
+    symbols = (*module.functions, *module.global_variables)
+    outside = [symbol.name for symbol in symbols if symbol.is_declaration]
+    if not all(symbol.startswith("llvm.") or symbol == "sqrt" for symbol in outside):
         return None
     return bytes(machine.emit_object(module))

@@ -15,7 +15,7 @@ from psysignal._legacy import pooling_kernels as kernels
 
 
 class PooledConv1D(keras.layers.Conv1D):
-    """For training only, after a layer of 64 filters. Its weights are those of the Conv1D.
+    """A layer for training only, after one of 64 filters. Its weights are those of the Conv1D.
 
     The activation must rise and pass through 0, so that it can wait until after the pooling.
     """
@@ -32,7 +32,7 @@ class PooledConv1D(keras.layers.Conv1D):
         return 2 * self.activation(_pooled(inputs, *weights, self.draw_mask(inputs)))
 
     def draw_mask(self, inputs: Any) -> Any:
-        """A byte for each pool. Keras's dropout draws eight for it, and that takes its time."""
+        """Draw one byte for each pool, where Keras's dropout draws eight."""
         shape = (tf.shape(inputs)[0], (inputs.shape[1] - 2) // 2, self.filters // 4)
         words = tf.random.stateless_uniform(shape, self.seeds.next(), None, None, tf.int32)
         return tf.reshape(tf.bitcast(words, tf.uint8), (-1, shape[1], self.filters))
@@ -45,12 +45,14 @@ def _pooled(inputs: Any, kernel: Any, bias: Any, kept: Any) -> Any:
         _drop_and_pool, [tf.squeeze(outputs, 1), kept], [tf.float32, tf.uint8]
     )
 
-    def gradients(upstream: Any) -> tuple[Any, ...]:
-        found = tf.numpy_function(_gradients, [inputs, kernel, winners, upstream], [tf.float32] * 3)
+    def backward(upstream: Any) -> tuple[Any, ...]:
+        gradients = tf.numpy_function(
+            _gradients, [inputs, kernel, winners, upstream], [tf.float32] * 3
+        )
         shapes = (inputs.shape, kernel.shape, bias.shape)
-        return (*map(tf.ensure_shape, found, shapes), None)
+        return (*map(tf.ensure_shape, gradients, shapes), None)
 
-    return tf.ensure_shape(pooled, kept.shape), gradients
+    return tf.ensure_shape(pooled, kept.shape), backward
 
 
 def _drop_and_pool(outputs: np.ndarray, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -70,4 +72,4 @@ def _aligned(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     room = np.empty(size + 64, np.uint8)
     start = -room.ctypes.data % 64
-    return room[start : start + size].view(dtype).reshape(shape)
+    return np.asarray(room[start : start + size].view(dtype).reshape(shape))

@@ -32,15 +32,15 @@ def drop_and_pool(
 
     `outputs` is series x samples x filters. Bits 0 and 1 of `kept` are for the two of a pair.
     """
-    for one in range(kept.shape[0]):
+    for frame in range(kept.shape[0]):
         for pool in range(kept.shape[1]):
             for f in range(FILTERS):
-                bits = kept[one, pool, f]
-                first = outputs[one, 2 * pool, f] * np.float32(bits & 1)
-                second = outputs[one, 2 * pool + 1, f] * np.float32(bits >> 1 & 1)
+                bits = kept[frame, pool, f]
+                first = outputs[frame, 2 * pool, f] * np.float32(bits & 1)
+                second = outputs[frame, 2 * pool + 1, f] * np.float32(bits >> 1 & 1)
                 later = second > first
-                pooled[one, pool, f] = second if later else first
-                winners[one, pool, f] = later if bits & (2 if later else 1) else _DROPPED
+                pooled[frame, pool, f] = second if later else first
+                winners[frame, pool, f] = later if bits & (2 if later else 1) else _DROPPED
 
 
 @_intrinsic
@@ -90,7 +90,7 @@ def gradients(
     upstream: np.ndarray,
     of_series: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Those of `kernel` and the bias, from those of the pools. It writes those of `series`.
+    """Return the gradients of `kernel` and the bias, and write those of `series`.
 
     `kernel` is taps x filters x inputs. Squares of outputs by filters stay in the first cache.
     """
@@ -98,13 +98,13 @@ def gradients(
     of_bias = np.zeros(FILTERS, np.float32)
     square = np.empty((FILTERS, FILTERS), np.float32)
     turned = np.empty_like(square)
-    for one in range(len(series)):
-        of_series[one] = 0
+    for frame in range(len(series)):
+        of_series[frame] = 0
         for first in range(0, winners.shape[1], FILTERS // 2):
             rows = min(FILTERS, 2 * (winners.shape[1] - first))
             square[rows:] = 0
             for row in range(rows):
-                won, sizes = winners[one, first + row // 2], upstream[one, first + row // 2]
+                won, sizes = winners[frame, first + row // 2], upstream[frame, first + row // 2]
                 for f in range(FILTERS):
                     square[row, f] = sizes[f] * np.float32(won[f] == row % 2)
                 for f in range(FILTERS):
@@ -113,7 +113,7 @@ def gradients(
                 for row in range(FILTERS):
                     turned[f, row] = square[row, f]
             for tap in range(_TAPS):
-                origin = one * series.shape[1] + 2 * first + tap
+                origin = frame * series.shape[1] + 2 * first + tap
                 for row in range(rows):
                     _add_rows(of_series, origin + row, kernel, tap * FILTERS, square, row)
                 for f in range(FILTERS):

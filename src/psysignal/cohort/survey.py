@@ -17,8 +17,7 @@ from psysignal.planning.signals import BODY_SIGNALS, INPUTS, RECORDED, studied_s
 from psysignal.readers.base.options import ReadOptions, as_options
 from psysignal.readers.containers.workbook import is_workbook
 from psysignal.readers.identification import find
-from psysignal.signals.fingerprints import content_digest, fingerprint_of
-from psysignal.signals.overlap import overlapping_pairs, sketch
+from psysignal.signals.fingerprints import content_digest, fingerprint_of, overlapping_pairs, sketch
 from psysignal.signals.recordings import FileForm, RRSeries
 
 _FEWEST_PEOPLE = 4  # for two in each of two groups

@@ -29,7 +29,7 @@ def init(folder: Path | None, recordings: Path | None, example: bool, reading: R
     target = folder or Path()
     files = {_CONFIG: (pipeline_root() / _CONFIG).read_text("utf-8"), _SHEET: _EXAMPLE_ROWS}
     if example:
-        from psysignal.datasets.example import example_files
+        from psysignal.datasets.simulated import example_files
 
         files |= example_files()
     for name in files:

@@ -20,8 +20,8 @@ from psysignal.planning.signals import INPUTS
 from psysignal.prediction import score_file, score_windows_of
 from psysignal.readers.base.options import ReadOptions
 from psysignal.runtime.console import progress
+from psysignal.signals.fingerprints import overlaps, sketch
 from psysignal.signals.novelty import unusual_figures
-from psysignal.signals.overlap import overlaps, sketch
 from psysignal.tabular.declaration import TABLE
 from psysignal.tabular.rows import case_digest, cut, person_figures, row_hashes
 

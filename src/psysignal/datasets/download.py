@@ -1,11 +1,13 @@
-"""Downloading one file over HTTP."""
+"""Downloading one file over HTTP, so that an interrupted download can go on."""
 
 from __future__ import annotations
 
+import json
 import logging
 import re
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
 from email.utils import mktime_tz, parsedate_tz
 from itertools import chain, count
 from pathlib import Path
@@ -16,9 +18,9 @@ import urllib3
 from rich.progress import DownloadColumn, Progress
 
 from psysignal import __version__
-from psysignal.datasets.partial_file import PartialFile, Version
 from psysignal.errors import InputError, PsysignalError
 from psysignal.runtime.console import duration
+from psysignal.storage.files import write_json
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +56,56 @@ class _LimitedError(Exception):
     def __init__(self, cause: str, wait_s: float) -> None:
         super().__init__(cause)
         self.wait_s = wait_s
+
+
+@dataclass(frozen=True)
+class Version:
+    """All that tells one state of a remote file from another. Servers may say none of it."""
+
+    etag: str = ""
+    modified: str = ""
+    size: int | None = None
+    compressed: bool = False  # in transit, so that our bytes are not the server's
+
+    @property
+    def validator(self) -> str:
+        """The value for `If-Range`, which takes no weak tag."""
+        return self.modified if self.etag.startswith("W/") else self.etag or self.modified
+
+    def contradicts(self, other: Version) -> bool:
+        pairs = zip(asdict(self).values(), asdict(other).values(), strict=True)
+        return any(earlier and later and earlier != later for earlier, later in pairs)
+
+
+class PartialFile:
+    """The bytes at `path`, and beside them a note of the address and version that they are from."""
+
+    def __init__(self, path: Path, url: str) -> None:
+        self.path, self._url = path, url
+        self._note = path.with_name(f"{path.name}.json")
+        self.version = Version()
+        try:
+            note = json.loads(self._note.read_bytes())
+            if note["url"] != url:
+                raise ValueError
+            self.version = Version(**note["version"])
+        except (OSError, ValueError, KeyError, TypeError):
+            self.discard()
+
+    @property
+    def size(self) -> int:
+        return self.path.stat().st_size if self.path.exists() else 0
+
+    def begin(self, version: Version) -> None:
+        self.discard()
+        self.version = version
+        write_json(self._note, {"url": self._url, "version": asdict(version)})
+        self.path.touch()
+
+    def discard(self) -> None:
+        self.path.unlink(missing_ok=True)
+        self._note.unlink(missing_ok=True)
+        self.version = Version()
 
 
 def check_reachable(url: str) -> None:
@@ -136,15 +188,18 @@ def _wait_as_told(url: str, error: _LimitedError, earlier_s: list[float]) -> flo
 
 
 def _retry_after_s(response: requests.Response) -> float:
-    """A date is by the server's clock, which need not be ours."""
+    """Return the seconds that the server asks us to wait. A date is by its clock, not ours."""
     if (asked := response.headers.get("Retry-After", "").strip()).isdecimal():
         return float(asked)
-    then, now = (parsedate_tz(one) for one in (asked, response.headers.get("Date", "")))
+    then, now = (parsedate_tz(date) for date in (asked, response.headers.get("Date", "")))
     return max(0, mktime_tz(then) - (mktime_tz(now) if now else time.time())) if then else 0
 
 
 class _Transfer:
-    """Requests for what `file` still lacks. `advanced`, `resumed` and `complete` are the last's."""
+    """The requests for what `file` still lacks.
+
+    `advanced`, `resumed` and `complete` say how the last one went.
+    """
 
     def __init__(self, url: str, file: PartialFile, name: str) -> None:
         self.url, self.file, self.name = url, file, name
@@ -223,19 +278,19 @@ class _Transfer:
 
 
 def _chunks(response: requests.Response) -> Iterator[bytes]:
-    """Whatever has arrived. `iter_content` would lose a last short chunk with the line."""
+    """Yield whatever has arrived. `iter_content` would lose a last short chunk with the line."""
     while chunk := response.raw.read1(2**16, decode_content=True):
         yield chunk
 
 
 def _position(response: requests.Response) -> tuple[int | None, Version]:
-    """Where in which version of the file the body starts; None if that cannot be known."""
+    """Return where the body starts, or None if that is unknown, and the version of the file."""
     headers = response.headers
     start: int | None = 0
     size = headers.get("Content-Length", "")
     if response.status_code == requests.codes.partial_content:
-        found = re.fullmatch(r"bytes (\d+)-\d+/(\d+|\*)", headers.get("Content-Range", "").strip())
-        start, size = (int(found[1]), found[2]) if found else (None, "")
+        match = re.fullmatch(r"bytes (\d+)-\d+/(\d+|\*)", headers.get("Content-Range", "").strip())
+        start, size = (int(match[1]), match[2]) if match else (None, "")
     if compressed := headers.get("Content-Encoding", "identity") != "identity":
         start, size = (None if start else start), ""
     named = (headers.get("ETag", ""), headers.get("Last-Modified", ""))

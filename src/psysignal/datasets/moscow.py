@@ -54,6 +54,6 @@ def _verify(digests: dict[str, str], folder: Path) -> None:
     from psysignal.signals.fingerprints import content_digest
 
     # The pins come from one unofficial copy, so a difference may be ours.
-    found = {file: content_digest(read_eea(folder / file)) for file in digests}
-    if warning := unlike_pins(digests, found):
+    digests_read = {file: content_digest(read_eea(folder / file)) for file in digests}
+    if warning := unlike_pins(digests, digests_read):
         log.warning(warning)

@@ -58,7 +58,7 @@ def make_dataset(address: str = "https://zenodo.org") -> Dataset:
 
 
 def read_worn_days(path: Path) -> Epochs:
-    """A file runs on after the watch was taken off, so it is cut to the days that were listed."""
+    """Read the days that the dataset lists. Its files run on after the watch was taken off."""
     from psysignal.readers.actigraphy import read_activity
 
     epochs = read_activity(path)
@@ -67,6 +67,6 @@ def read_worn_days(path: Path) -> Epochs:
 
 
 def _verify(files: tuple[str, ...], folder: Path) -> None:
-    """No hash is published and our copy is unofficial, so other values earn only a warning."""
+    """Check that each file can be read. No hash is published, so other values only warn."""
     for file in files:
         read_worn_days(folder / file)

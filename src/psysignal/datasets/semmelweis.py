@@ -46,7 +46,7 @@ def make_dataset(address: str = "https://raw.githubusercontent.com") -> Dataset:
 
 
 def _verify(pin: dict[str, str], folder: Path) -> None:
-    """A copy that was saved again passes on its values."""
+    """Check a file by its hash, or else by its values, so that a copy saved again passes."""
     if file_digest(path := folder / pin["file"]) == pin["sha256"]:
         return
     from psysignal.readers.containers.semmelweis import STEPS, read_semmelweis

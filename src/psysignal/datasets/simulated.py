@@ -12,9 +12,18 @@ from typing import Any
 import numpy as np
 
 from psysignal.datasets.base import Dataset, Person, Source
+from psysignal.hrv.simulate import interval_list, simulate_rr, write_sensor_logger
 from psysignal.signals.channels import TEN_TWENTY
 
 Writer = Callable[[Path, int, np.random.Generator], None]
+
+# The tutorial's study.
+_PEOPLE_A_GROUP, _MINUTES, _MOST_BEATS_A_MINUTE = 20, 12, 150
+_VISITS = ("baseline", "week12")
+# Each group's mean age, and what its illness adds to the severity.
+_GROUPS = {"control": (32, 0.0), "bipolar": (38, 1.25), "schizophrenia": (44, 2.5)}
+_AGE_SD, _SEVERITY_A_YEAR = 8, 0.15
+_LOOSE_STRAP = ("P07", "baseline")
 
 
 def _make_dataset(
@@ -40,8 +49,6 @@ def make_rr_dataset(
     people: int = 12, beats: int = 1200, effect: float = 1.5, seed: int = 0
 ) -> Dataset:
     def write(path: Path, label: int, rng: np.random.Generator) -> None:
-        from psysignal.hrv.simulate import simulate_rr, write_sensor_logger
-
         write_sensor_logger(
             path,
             simulate_rr(round(beats * rng.uniform(0.8, 1.2)), effect * label, rng),
@@ -64,7 +71,7 @@ def make_rr_dataset(
 def make_groups_dataset(
     people: int = 18, beats: int = 400, effect: float = 3, seed: int = 0
 ) -> Dataset:
-    """Heartbeats of three groups at two visits, with each person's age and sex."""
+    """Simulate heartbeats of three groups at two visits, with each person's age and sex."""
     classes, rng = ("control", "bipolar", "schizophrenia"), np.random.default_rng(seed)
     cases = []
     for number, age in enumerate(rng.integers(20, 65, people)):
@@ -75,8 +82,6 @@ def make_groups_dataset(
             cases.append(Person(name, key, number % 3, files, "all", extras=extras, visit=visit))
 
     def simulate(folder: Path) -> None:
-        from psysignal.hrv.simulate import interval_list, simulate_rr
-
         for number, (first, second) in enumerate(zip(cases[::2], cases[1::2], strict=True)):
             series = simulate_rr(
                 2 * beats, effect * first.label, np.random.default_rng([seed, number])
@@ -134,3 +139,24 @@ def make_ecg_dataset(people: int = 12, seed: int = 0) -> Dataset:
 
     reader = "psysignal.readers.marked_ecg.read_marked_ecg"
     return _make_dataset("ecg", people, ".hea", seed, write, reader=reader, megabytes=people * 0.06)
+
+
+def example_files() -> dict[str, str]:
+    """Return the text of samples.csv and of each recording of the tutorial's study, by path.
+
+    It has three groups at two visits, and its patients are also older.
+    """
+    files, rows = {}, ["person,label,visit,file,age,sex"]
+    for number in range(_PEOPLE_A_GROUP * len(_GROUPS)):
+        rng, person = np.random.default_rng(number), f"P{number + 1:02d}"
+        label, (usual_age, illness) = list(_GROUPS.items())[number % len(_GROUPS)]
+        age, sex = round(np.clip(rng.normal(usual_age, _AGE_SD), 18, 70)), rng.choice(["F", "M"])
+        severity = illness + _SEVERITY_A_YEAR * (age - 40)
+        both = simulate_rr(len(_VISITS) * _MINUTES * _MOST_BEATS_A_MINUTE, severity, rng)
+        for visit, beats in zip(_VISITS, np.split(both, len(_VISITS)), strict=True):
+            rr_ms = beats[np.cumsum(beats) < 60_000 * _MINUTES]
+            if (person, visit) == _LOOSE_STRAP:
+                rr_ms[rng.random(len(rr_ms)) < 0.08] *= 2
+            files[name := f"recordings/{person}_{visit}.txt"] = interval_list(rr_ms)
+            rows.append(f"{person},{label},{visit},{name},{age},{sex}")
+    return files | {"samples.csv": "\n".join(rows) + "\n"}

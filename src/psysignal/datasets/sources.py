@@ -51,14 +51,14 @@ def _take(source: Source, file: Path, folder: Path) -> None:
 
 
 def _unpack(archive: Path, source: Source, folder: Path) -> None:
-    """Members are written under our names, never the archive's, so none can leave `folder`."""
+    """Write the members under our names, never the archive's, so that none can leave `folder`."""
     name = source.archive or archive.name
     try:
         with zipfile.ZipFile(archive) as opened:
-            for member, found in _match(source, opened.namelist(), name).items():
-                if opened.getinfo(found).file_size > MAX_MEMBER_BYTES:
+            for member, entry in _match(source, opened.namelist(), name).items():
+                if opened.getinfo(entry).file_size > MAX_MEMBER_BYTES:
                     raise InputError(name, f"{member} is far larger than expected")
-                (folder / member).write_bytes(opened.read(found))
+                (folder / member).write_bytes(opened.read(entry))
     except (zipfile.BadZipFile, zlib.error) as error:
         raise InputError(name, f"not a whole zip archive ({error})") from error
 
@@ -86,8 +86,8 @@ def _copy_from_mirror(source: Source, mirror: Path, folder: Path) -> None:
             return
         names = (path.relative_to(mirror) for path in files)
         below = (name.as_posix() for name in names if source.folder in (None, *name.parts))
-        for member, found in _match(source, below, source.folder or "the folder").items():
-            shutil.copyfile(mirror / found, folder / member)
+        for member, relative_path in _match(source, below, source.folder or "the folder").items():
+            shutil.copyfile(mirror / relative_path, folder / member)
         if source.verify:
             source.verify(folder)
     except InputError as error:

@@ -14,10 +14,11 @@ from psysignal.runtime.imports import load_object
 
 
 def substudies(dataset: Dataset) -> dict[str, Dataset]:
-    found = {"": dataset} | {f"-{signal}": one for signal, one in dataset.inputs.items()}
+    """Return the whole study and each of its parts, by name."""
+    parts = {"": dataset} | {f"-{signal}": part for signal, part in dataset.inputs.items()}
     for classes in dataset.contrasts.values():
-        found.setdefault(_name(dataset, classes), _of_classes(dataset, classes))
-    return found
+        parts.setdefault(_name(dataset, classes), _of_classes(dataset, classes))
+    return parts
 
 
 def make_substudy(factory: str, options: dict[str, Any], name: str) -> Dataset:
@@ -25,12 +26,12 @@ def make_substudy(factory: str, options: dict[str, Any], name: str) -> Dataset:
 
 
 def holding(dataset: Dataset, signal: str) -> str:
-    """The part that has everyone with this signal."""
+    """Return the name of the part that has everyone with this signal."""
     return f"-{signal}" if signal in dataset.inputs else ""
 
 
 def parts_for(dataset: Dataset, signal: str) -> dict[str, str]:
-    """Those on which an experiment of this signal runs, by what they add to its name."""
+    """Return the parts on which a signal's experiment runs, by what each adds to its name."""
     if signal in dataset.inputs:
         return {"": holding(dataset, signal)}
     if signal != dataset.signal:
@@ -43,13 +44,13 @@ def _name(dataset: Dataset, classes: Sequence[str]) -> str:
 
 
 def _of_classes(dataset: Dataset, classes: Sequence[str]) -> Dataset:
-    """Of two, the first is the patients'."""
+    """Return the part with only these classes. Of two, the first counts as patients."""
     pair = classes if len(classes) == 2 else ()
-    order, said = (pair[::-1], [WHO_IS_WHO.format(*pair)]) if pair else (classes, [])
+    order, caveats = (pair[::-1], [WHO_IS_WHO.format(*pair)]) if pair else (classes, [])
     people = (
-        replace(one, label=order.index(name))
-        for one in dataset.people
-        if (name := dataset.classes[one.label]) in classes
+        replace(person, label=order.index(name))
+        for person in dataset.people
+        if (name := dataset.classes[person.label]) in classes
     )
     return replace(
         dataset,
@@ -57,5 +58,5 @@ def _of_classes(dataset: Dataset, classes: Sequence[str]) -> Dataset:
         people=tuple(people),
         classes=() if pair else classes,
         pair=pair,
-        caveats=(*said, *dataset.caveats),
+        caveats=(*caveats, *dataset.caveats),
     )

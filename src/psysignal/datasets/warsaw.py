@@ -14,7 +14,7 @@ from psysignal.signals.channels import TEN_TWENTY
 def make_dataset(
     address: str = "https://repod.icm.edu.pl", simulated_pins: str | None = None
 ) -> Dataset:
-    """With `simulated_pins`, the files are stand-ins with those hashes and are labelled so."""
+    """Describe the dataset. With `simulated_pins`, its files are stand-ins and are labelled so."""
     people, sources = [], {}
     for pin in read_pins(Path(simulated_pins or PINS / "warsaw.tsv")):
         name = Path(pin["file"]).stem
@@ -43,7 +43,7 @@ def git_blob_sha1(data: bytes) -> str:
 
 
 def _verify(pin: dict[str, str], folder: Path) -> None:
-    """The SHA-256 has one source, so the size and git hash, which have two, also pass a file."""
+    """Check a file by its SHA-256, which has one source, or by size and git hash, with two."""
     data = (folder / pin["file"]).read_bytes()
     if hashlib.sha256(data).hexdigest() == pin["sha256"]:
         return

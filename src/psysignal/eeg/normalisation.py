@@ -52,7 +52,7 @@ class FrameNormaliser(TransformerMixin, Estimator):
             one_frame = frames.shape == self.mean_.shape
             check_shape(self, frames.shape[0 if one_frame else 1 :], self.mean_.shape)
         if self.method == "none":
-            return frames
+            return np.asarray(frames)
         if self.method == "zscore_frame":
             mean, sd = frames.mean(axis=1, keepdims=True), frames.std(axis=1, keepdims=True)
         else:

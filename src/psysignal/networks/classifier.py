@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from psysignal.models.estimator import Classifier
-from psysignal.networks.keras_setup import standard_keras
-from psysignal.networks.training import shuffled_batches, train
+from psysignal.networks.training import shuffled_batches, standard_keras, train
 
 OPTIMIZERS = ("adam", "sgd")
 
@@ -38,11 +37,11 @@ class NetworkClassifier(Classifier):
             raise ValueError(f"learning_rate must be a number above 0, not {rate!r}")
 
     def build(self, window_shape: tuple[int, ...]) -> Any:
-        """The untrained Keras model, with one sigmoid output."""
+        """Return the untrained Keras model, with one sigmoid output."""
         raise NotImplementedError
 
     def schedule(self) -> tuple[int, int, float]:
-        """Epochs, batch size and learning rate where the parameters do not give them."""
+        """Return the default epochs, batch size and learning rate."""
         raise NotImplementedError
 
     def _inputs(self, X: np.ndarray, fitting: bool) -> np.ndarray:

@@ -11,7 +11,10 @@ _MOMENTUM = 0.9
 
 
 class ConvolutionMuon(keras.optimizers.AdamW):
-    """Steps along the orthogonalised momentum of each kernel. Biases and thin layers use AdamW."""
+    """An optimiser that steps along each kernel's orthogonalised momentum.
+
+    Biases and thin layers use AdamW.
+    """
 
     def update_step(self, gradient: Any, variable: Any, learning_rate: Any) -> None:
         if len(variable.shape) < 3 or min(variable.shape[-2:]) < 16:
@@ -27,7 +30,7 @@ class ConvolutionMuon(keras.optimizers.AdamW):
 
 
 def _orthogonalised(matrix: Any) -> Any:
-    """Newton-Schulz steps bring every singular value near 1."""
+    """Bring every singular value near 1, by Newton-Schulz steps."""
     matrix = matrix / (ops.sqrt(ops.sum(ops.square(matrix))) + 1e-12)
     for _ in range(5):
         gram = ops.matmul(ops.transpose(matrix), matrix)

@@ -14,7 +14,7 @@ from psysignal.reporting.parts.html import Html
 from psysignal.reporting.parts.results import Result, metric_title
 from psysignal.reporting.sections import opening, use
 from psysignal.runtime.imports import load_object
-from psysignal.signals.shift import spans
+from psysignal.signals.novelty import spans
 
 _TITLES = {
     "spread": "gain: SD within a window",

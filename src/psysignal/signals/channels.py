@@ -40,7 +40,7 @@ _OTHER_SIGNAL = re.compile(
 
 
 def electrode_name(label: str) -> str | None:
-    """The 10-20, 10-10 or 10-5 name in a label, or None for other signals and bipolar pairs.
+    """Return the 10-20, 10-10 or 10-5 name in a label, or None for a pair or another signal.
 
     >>> [electrode_name(label) for label in ("EEG FP1-REF", "t7", "Fp1-F7", "ECG")]
     ['Fp1', 'T3', None, None]
@@ -54,46 +54,49 @@ def electrode_name(label: str) -> str | None:
 
 
 def eeg_names(labels: list[str]) -> list[str | None]:
-    """The name of each channel of one file, or None where it is no EEG.
+    """Return the name of each channel of one file, or None where it is no EEG.
 
     An electrode that ends every label (Fp1-Cz, O2-Cz) is the reference. Bipolar pairs (Fp1-F7) and
     numbered electrodes (E12, EEG 007) count where they are the file's main kind of channel: beside
     a 10-20 montage, E1 and E2 are the eyes.
     """
-    banks = [_BIOSEMI.fullmatch(label.strip()) for label in labels]
-    if sum(bool(one and one[1] in "Aa") for one in banks) >= 8:  # its C3 is no 10-20 position
-        return [one[1].upper() + one[2] if one else None for one in banks]
-    words = [_words(label) for label in labels]
-    electrodes = [one for one in words if one and _ELECTRODE.fullmatch(one[0])]
-    shared = len(electrodes) > 1 and len({tuple(one[1:]) for one in electrodes}) == 1
-    names = [electrode_name("-".join(one[:1] if shared else one)) for one in words]
+    biosemi = [_BIOSEMI.fullmatch(label.strip()) for label in labels]
+    if sum(bool(match and match[1] in "Aa") for match in biosemi) >= 8:  # C3 is no 10-20 name there
+        return [match[1].upper() + match[2] if match else None for match in biosemi]
+    label_parts = [_words(label) for label in labels]
+    electrodes = [parts for parts in label_parts if parts and _ELECTRODE.fullmatch(parts[0])]
+    share_a_reference = len(electrodes) > 1 and len({tuple(parts[1:]) for parts in electrodes}) == 1
+    names = [
+        electrode_name("-".join(parts[:1] if share_a_reference else parts)) for parts in label_parts
+    ]
     if sum(map(is_ecg_lead, labels)) >= 3 and set(names) <= {None, *CHEST_LEADS}:
         return [None] * len(labels)
-    pairs = [None if name else _pair(one) for name, one in zip(names, words, strict=True)]
+    pairs = [None if name else _pair(parts) for name, parts in zip(names, label_parts, strict=True)]
     if _count(pairs) >= _count(names):
         names = [name or pair for name, pair in zip(names, pairs, strict=True)]
     numbered = [numbered_name(label) for label in labels]
     # Holters call their leads Ch1 to Ch3.
-    sure = _count(numbered) > 3 or any(
+    are_electrodes = _count(numbered) > 3 or any(
         re.match(r"(?i)\W*e", label) for label in labels if numbered_name(label)
     )
-    if sure and (_count(numbered) > max(2, _count(names)) or not any(names)):
+    if are_electrodes and (_count(numbered) > max(2, _count(names)) or not any(names)):
         names = [name or number for name, number in zip(names, numbered, strict=True)]
     return names
 
 
 def channel_name(label: str) -> str:
-    """The name under which a channel is read, once it is known to be EEG."""
+    """Return the name under which a channel is read, once it is known to be EEG."""
     return eeg_names([label])[0] or numbered_name(label) or _without_unit(label) or label
 
 
 def numbered_name(label: str) -> str | None:
-    found = _NUMBERED.fullmatch(_without_unit(label))
-    return f"E{int(found[1])}" if found else None
+    """Return a name such as E12 for a numbered electrode, or else None."""
+    match = _NUMBERED.fullmatch(_without_unit(label))
+    return f"E{int(match[1])}" if match else None
 
 
 def is_other_signal(label: str) -> bool:
-    """Whether a label plainly names something else than a scalp electrode, or a reference."""
+    """Tell whether a label plainly names a reference, or something that is no scalp electrode."""
     return bool(_OTHER_SIGNAL.search(label)) or is_ecg_lead(label)
 
 
@@ -102,7 +105,7 @@ def _count(names: list[str | None]) -> int:
 
 
 def _pair(words: list[str]) -> str | None:
-    """A number may follow, by which a repeated pair is told from the first."""
+    """Return a bipolar pair's name. A number may follow, to tell a repeated pair from the first."""
     if len(words) >= 2 and all(word.isdigit() for word in words[2:]):
         first, second = map(electrode_name, words[:2])
         return f"{first}-{second}" if first and second else None
@@ -114,7 +117,7 @@ def _without_unit(label: str) -> str:
 
 
 def _words(label: str) -> list[str]:
-    """Without a prefix, and with a reference such as A1 split off even where nothing parts it."""
+    """Split a label into its electrodes and references, without its prefix and unit."""
     label = re.sub(r"(?i)[\[(_ ]\s*([µμ]|micro)v\w*\W*$", "", label)
     bare = re.sub(r"^\W*(EEG|POL|RAW|\d-)", "", label.upper())
     return re.findall(r"[A-Z0-9+]+", re.sub(r"(?<=[\dZ])(?=[AM][12]|REF)", "-", bare))
@@ -125,12 +128,12 @@ def is_ecg_lead(label: str) -> bool:
 
 
 def is_lead_in_company(label: str) -> bool:
-    """Whether a label that could mean anything by itself names a lead, beside others that do."""
+    """Tell whether an ambiguous label names an ECG lead when it stands beside others that do."""
     return bool(_LEAD_IN_COMPANY.fullmatch(_letters(label)))
 
 
 def standard_lead(label: str) -> str:
-    """One spelling, in capitals, by which a lead is known in another file.
+    """Return the one spelling, in capitals, by which a lead is known in every file.
 
     >>> [standard_lead(label) for label in ("ECG aVR", "DII", "Lead II", "C3", "ECG")]
     ['AVR', 'II', 'II', 'V3', 'ECG']
@@ -140,14 +143,15 @@ def standard_lead(label: str) -> str:
 
 
 def told_apart(labels: Sequence[str]) -> list[str]:
-    """
+    """Add a number to each repeated label.
+
     >>> told_apart(["ECG", "ECG", "ECG_2"])
     ['ECG', 'ECG_3', 'ECG_2']
     """
     names: list[str] = []
     for label in labels:
         numbered = (f"{label}_{n}" for n in count(2))
-        free = (one for one in numbered if one not in labels and one not in names)
+        free = (name for name in numbered if name not in labels and name not in names)
         names.append(next(free) if label in names else label)
     return names
 
@@ -159,7 +163,7 @@ def _letters(label: str) -> str:
 def pick_leads(
     path: Path, labels: list[str], asked: Sequence[str], fallback: list[bool]
 ) -> list[int]:
-    """Indices of the leads asked for, else of those named as leads, else of `fallback`."""
+    """Return the indices of the leads asked for, else of those named as leads, else `fallback`."""
     folded = [_without_unit(label).casefold() for label in labels]
     if missing := [name for name in asked if name.casefold() not in folded]:
         raise InputError(path, f"has no lead {', '.join(missing)}; it has: {', '.join(labels)}")

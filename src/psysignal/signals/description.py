@@ -1,4 +1,4 @@
-"""What is said about one person's recordings, apart from any model."""
+"""The measures of one person's recordings, apart from any model."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Description:
-    """`measures` has NaN for what cannot be measured. `picture` is JSON for the report."""
+    """The measures of a recording, with NaN where there is none. `picture` is the report's JSON."""
 
     measures: dict[str, float]
     warnings: list[str] = field(default_factory=list)
@@ -19,17 +19,17 @@ class Description:
 
 
 def of_person(files: Sequence[Description]) -> Description:
-    """Counts and durations add up, and other measures are averaged by the files' durations, hours
-    round the clock.
+    """Join the descriptions of one person's files, and keep the picture of the longest.
 
-    The picture is that of the longest file.
+    Counts and durations add up. Other measures are averaged with the files' durations as weights,
+    and hours of the day round the clock.
     """
     if len(files) == 1:
         return files[0]
-    seconds = np.array([one.measures["duration_s"] for one in files])
+    seconds = np.array([file.measures["duration_s"] for file in files])
     measures = {}
-    for name in dict.fromkeys(name for one in files for name in one.measures):
-        values = np.array([one.measures.get(name, np.nan) for one in files])
+    for name in dict.fromkeys(name for file in files for name in file.measures):
+        values = np.array([file.measures.get(name, np.nan) for file in files])
         known = np.isfinite(values)
         if name == "duration_s" or name.startswith("n_"):
             measures[name] = float(values.sum())
@@ -40,10 +40,10 @@ def of_person(files: Sequence[Description]) -> Description:
             measures[name] = (
                 float(np.average(values[known], weights=seconds[known])) if known.any() else np.nan
             )
-    warnings = dict.fromkeys(text for one in files for text in one.warnings)
+    warnings = dict.fromkeys(text for file in files for text in file.warnings)
     return Description(measures, list(warnings), files[int(seconds.argmax())].picture)
 
 
 def rounded(value: float) -> float:
-    """To the six digits that a table shows."""
+    """Round to the six digits that a table shows."""
     return float(f"{value:.6g}")

@@ -16,14 +16,13 @@ def known_caps() -> list[str]:
 
 
 def standard_cap() -> str:
-    return (
-        "colin27_1005" if "colin27_1005" in known_caps() else "standard_1005"
-    )  # as MNE renamed it
+    """Return MNE's name for the 10-5 montage, which differs between its versions."""
+    return "colin27_1005" if "colin27_1005" in known_caps() else "standard_1005"
 
 
 @cache
 def cap_positions(cap: str) -> dict[str, np.ndarray]:
-    """Unit vectors: x to the right ear, y to the nose and z up."""
+    """Return a unit vector for each electrode: x to the right ear, y to the nose and z up."""
     import mne
 
     with mne.use_log_level("error"):
@@ -38,6 +37,6 @@ def cap_positions(cap: str) -> dict[str, np.ndarray]:
 
 @cache
 def standard_positions(cap: str | None = None) -> dict[str, np.ndarray]:
-    """By their names here, in which T7 is T3."""
+    """Return the `cap_positions` under psysignal's names for electrodes, in which T7 is T3."""
     places = cap_positions(cap or standard_cap())
     return {name: place for label, place in places.items() if (name := electrode_name(label))}

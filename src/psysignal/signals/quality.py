@@ -1,4 +1,4 @@
-"""Warnings from what cleaning found in one recording."""
+"""The faults that cleaning finds in one recording, and the warnings on them."""
 
 from __future__ import annotations
 
@@ -58,22 +58,24 @@ def quality_warnings(quality: Quality) -> list[str]:
 
 
 def removals(quality: Quality) -> dict[str, float]:
-    """How much of each fault cleaning found."""
-    found = dict(quality.get("faults", {}))
+    """Return how much of each fault cleaning found, under its title for the report."""
+    amounts = dict(quality.get("faults", {}))
     if quality.get("dropped"):
-        found["beats dropped, %"] = 100 * sum(quality["dropped"].values()) / quality["n_beats"]
+        amounts["beats dropped, %"] = 100 * sum(quality["dropped"].values()) / quality["n_beats"]
     if "flat_channels" in quality:
-        found["flat or dead channels"] = len(quality["flat_channels"])
+        amounts["flat or dead channels"] = len(quality["flat_channels"])
     if "bad_channels" in quality:
-        found["bad channels interpolated"] = len(quality["bad_channels"])
+        amounts["bad channels interpolated"] = len(quality["bad_channels"])
     if "hum_db" in quality:
-        found["mains hum removed, dB"] = quality["hum_db"]
+        amounts["mains hum removed, dB"] = quality["hum_db"]
     spoiled = quality.get("spoiled", {})
-    return found | {f"time spoiled by {cause}, %": 100 * share for cause, share in spoiled.items()}
+    return amounts | {
+        f"time spoiled by {cause}, %": 100 * share for cause, share in spoiled.items()
+    }
 
 
 class FileQuality(Quality):
-    """As a report lists it, with the reader's `warnings` and the `digest` of what was read."""
+    """A file's quality in a report, with its reader's `warnings` and the `digest` of its values."""
 
     person: str
     file: str

@@ -46,7 +46,7 @@ class RRSeries:
         """The stamps, or without them the running sum of the intervals."""
         if self.time_s is not None:
             return self.time_s
-        return (np.cumsum(self.rr_ms) - self.rr_ms[:1]) / 1000
+        return np.asarray((np.cumsum(self.rr_ms) - self.rr_ms[:1]) / 1000)
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,9 @@ class Sampled:
     values : ndarray
         Samples x channels.
     channels : tuple of str
-        Their names.
+        The name of each channel.
     sampling_rate_hz : float
-        Of all channels.
+        The rate that all channels share.
     warnings : tuple of str
         What the reader doubts.
     marks : dict
@@ -165,7 +165,7 @@ class CommonSettings:
 
 
 def join_windows(parts: list[Windows]) -> Windows:
-    """One person's recordings in a row. No window spans two of them."""
+    """Join the windows of one person's recordings, as if those followed one another."""
     offsets = np.cumsum([0.0] + [part.end_s.max(initial=0) for part in parts[:-1]])
     return Windows(
         np.concatenate([part.values for part in parts]),

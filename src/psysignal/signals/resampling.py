@@ -8,7 +8,7 @@ import numpy as np
 
 
 def rate_ratio(from_hz: float, to_hz: float) -> Fraction:
-    """The ratio that `resample` uses. It is exact for the usual rates and close for the rest."""
+    """Return the ratio that `resample` uses: exact for the usual rates, and close for the rest."""
     return Fraction(to_hz / from_hz).limit_denominator(2000)
 
 

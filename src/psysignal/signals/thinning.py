@@ -10,14 +10,14 @@ _GRID = 1000  # so that one more person seldom changes everyone's windows
 
 
 def beats_a_person(beats: int, people: int, limit: int | None) -> int | None:
-    """To how many beats' worth of windows each person is thinned; None in a small cohort."""
+    """Return to how many beats' worth of windows each person is thinned, or None for no limit."""
     if limit is None or beats <= limit:
         return None
     return max(_GRID, limit // people // _GRID * _GRID)
 
 
 def thin(windows: Windows, factor: int) -> Windows:
-    """Every `factor`-th of the training windows, and of the scored ones."""
+    """Keep every `factor`-th of the training windows, and of the scored ones."""
     trains, scored = (
         used & ((np.cumsum(used) - 1) % factor == 0) for used in (windows.trains, windows.scored)
     )
@@ -28,9 +28,10 @@ def thin(windows: Windows, factor: int) -> Windows:
 
 
 def thinning_note(thin_to: dict[str, int | None]) -> str:
-    """What to tell the user, from each experiment's `beats_a_person`."""
+    """Tell the user which experiments are thinned, given the `beats_a_person` of each."""
     remedy = "To use all, give `psysignal run --no-thin` or set `thin_above_beats: null`."
-    return (done := thinning_method(thin_to)) and f"{done} {remedy}"
+    method = thinning_method(thin_to)
+    return f"{method} {remedy}" if method else ""
 
 
 def thinning_method(thin_to: dict[str, int | None]) -> str:

@@ -12,8 +12,7 @@ from psysignal.datasets.base import Dataset, Person
 from psysignal.errors import InputError, PsysignalError
 from psysignal.runtime.imports import load_object
 from psysignal.runtime.software import loaded_versions
-from psysignal.signals.fingerprints import content_digest
-from psysignal.signals.overlap import sketch
+from psysignal.signals.fingerprints import content_digest, sketch
 from psysignal.stages.shared.recording_files import read_verified
 from psysignal.storage.files import write_text
 from psysignal.storage.store import write_recordings

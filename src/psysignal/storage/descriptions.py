@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,30 +11,32 @@ from psysignal.signals.description import Description
 from psysignal.storage.tables import read_table, write_table
 
 
-def write_descriptions(path: Path, found: Mapping[str, Mapping[str, Description]]) -> None:
-    """`found` is by signal, and then by the case's key."""
-    every = [one for own in found.values() for one in own.values()]
-    names_of = {
-        signal: list(dict.fromkeys(name for one in own.values() for name in one.measures))
-        for signal, own in found.items()
-    }
-    names = list(dict.fromkeys(name for own in names_of.values() for name in own))
-    values = np.array([[one.measures.get(name, np.nan) for name in names] for one in every])
+def write_descriptions(path: Path, by_signal: Mapping[str, Mapping[str, Description]]) -> None:
+    """Store descriptions that are given by signal, and then by the case's key."""
+    rows = [row for by_key in by_signal.values() for row in by_key.values()]
+    names_of = {signal: _measure_names(by_key.values()) for signal, by_key in by_signal.items()}
+    names = _measure_names(rows)
+    values = np.array([[row.measures.get(name, np.nan) for name in names] for row in rows])
     write_table(
         path,
         "descriptions",
         {"values": values},
         names=names,
         names_of=names_of,
-        owners=[(signal, key) for signal, own in found.items() for key in own],
-        warnings=[one.warnings for one in every],
-        pictures=[one.picture for one in every],
+        owners=[(signal, key) for signal, by_key in by_signal.items() for key in by_key],
+        warnings=[row.warnings for row in rows],
+        pictures=[row.picture for row in rows],
     )
 
 
+def _measure_names(descriptions: Iterable[Description]) -> list[str]:
+    return list(dict.fromkeys(name for row in descriptions for name in row.measures))
+
+
 def read_descriptions(path: Path, signal: str, keys: Sequence[str]) -> list[Description]:
-    """An earlier release's table names no owners, and has everyone in order."""
+    """Return the descriptions of one signal for the cases with `keys`."""
     columns, about = read_table(path, "descriptions")
+    # An earlier release's table names no owners, and has everyone in order.
     owners = about.get("owners") or [(signal, key) for key in keys]
     row_of = {tuple(owner): row for row, owner in enumerate(owners)}
     names = about.get("names_of", {}).get(signal, about["names"])

@@ -48,5 +48,5 @@ def file_digest(path: Path, algorithm: str = "sha256") -> str:
 
 
 def short_digest(value: Any) -> str:
-    """Ten hex digits that stand for a JSON value, whatever the order of its keys."""
+    """Return ten hex digits that stand for a JSON value, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:10]

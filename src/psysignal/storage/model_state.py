@@ -13,7 +13,7 @@ import numpy as np
 def decode_state(
     value: Any, arrays: Mapping[str, np.ndarray], decode_object: Callable[[Any], Any]
 ) -> Any:
-    """`decode_object` gets whatever is no number, text, container or array."""
+    """Rebuild a stored value. `decode_object` gets all but numbers, text, containers and arrays."""
 
     def decode(item: Any) -> Any:
         if isinstance(item, list):
@@ -23,14 +23,14 @@ def decode_state(
         if "tuple" in item:
             return tuple(decode(item["tuple"]))
         if "dict" in item:
-            return {key: decode(one) for key, one in item["dict"].items()}
+            return {key: decode(entry) for key, entry in item["dict"].items()}
         return arrays[item["array"]] if "array" in item else decode_object(item)
 
     return decode(value)
 
 
 def read_fitted(folder: Path) -> dict[str, Any]:
-    """The fitted attributes of one of our saved models, without importing its class."""
+    """Return the fitted attributes of one of our saved models, without importing its class."""
     fitted = json.loads((folder / "model.json").read_bytes())["estimator"]["fitted"]
     with np.load(folder / "arrays.npz", allow_pickle=False) as arrays:
         return dict(decode_state(fitted, arrays, lambda stored: stored))

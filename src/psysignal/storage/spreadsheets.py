@@ -20,7 +20,7 @@ _NUMBER = "%.12g"
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """NaN becomes an empty cell. Text that a spreadsheet would run gets an apostrophe first."""
+    """Write a table, with NaN as an empty cell and an apostrophe before any formula."""
     with _with_header(path, header) as stream:
         csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in rows)
 
@@ -30,7 +30,7 @@ def write_frame(path: Path, frame: pd.DataFrame) -> None:
 
 
 def write_frame_if_any(path: Path, frame: pd.DataFrame) -> None:
-    """For a table that only some designs have, so that none is left from an earlier one."""
+    """Write a table that only some designs have. An empty one removes that of an earlier run."""
     if len(frame):
         write_frame(path, frame)
     else:
@@ -40,7 +40,7 @@ def write_frame_if_any(path: Path, frame: pd.DataFrame) -> None:
 def write_number_blocks(
     path: Path, header: Sequence[str], blocks: Iterable[tuple[Sequence[str], np.ndarray]]
 ) -> None:
-    """As `write_csv`, but faster. Each row of a block's numbers starts with the block's labels."""
+    """Write many numbers faster than `write_csv`. Each row starts with its block's labels."""
     with _with_header(path, header) as stream:
         for labels, numbers in blocks:
             start = io.StringIO()
@@ -65,6 +65,8 @@ def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return "" if math.isnan(value) else _NUMBER % value
     if isinstance(value, str):
-        runs = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{value}" if runs else value
+        is_formula = value.startswith(("\t", "\r")) or value.lstrip().startswith(
+            ("=", "+", "-", "@")
+        )
+        return f"'{value}" if is_formula else value
     return value

@@ -20,7 +20,7 @@ def write_recordings(path: Path, parts: list[Recording], **about: Any) -> None:
         about["spoiled"] = [part.spoiled for part in parts if isinstance(part, Sampled)]
     beats = [part for part in parts if isinstance(part, RRSeries)]
     if any(part.marks is not None for part in beats):
-        marks = [np.zeros(len(one.rr_ms)) if one.marks is None else one.marks for one in beats]
+        marks = [np.zeros(len(part.rr_ms)) if part.marks is None else part.marks for part in beats]
         joined["mark"] = np.concatenate(marks).astype(np.int8)
     write_table(path, "recordings", joined, n_parts=len(parts), **about)
 
@@ -53,7 +53,7 @@ def read_recordings(path: Path) -> tuple[list[Recording], dict[str, Any]]:
 def write_windows(
     path: Path, windows: Windows, measures: dict[str, np.ndarray] | None = None, **about: Any
 ) -> None:
-    """Each of `measures` has a row a window, and becomes the column `measure_<name>`.
+    """Store windows, and each of `measures`, a row a window, as the column `measure_<name>`.
 
     The windows that train come first, since every fold reads those and only one reads the others.
     """
@@ -90,7 +90,7 @@ def read_windows(path: Path) -> Windows:
 
 
 def read_measures(path: Path, names: Sequence[str], use: str) -> tuple[Columns, dict[str, Any]]:
-    """`window`, `end_s` and `names`, of the windows whose `use` is `trains` or `scored`.
+    """Read `window`, `end_s` and `names` for the windows whose `use` is `trains` or `scored`.
 
     Among `names`, `values` gives the windows themselves.
     """

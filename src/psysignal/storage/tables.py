@@ -32,7 +32,7 @@ def write_table(path: Path, kind: str, columns: Mapping[str, np.ndarray], **abou
 def write_parts(
     path: Path, kind: str, parts: Sequence[Mapping[str, np.ndarray]], **about: Any
 ) -> None:
-    """One table, in which each part has row groups of its own, so that `read_part` can skip it."""
+    """Write one table in which each part has its own row groups, so `read_part` can skip it."""
     header = json.dumps({"format_version": FORMAT_VERSION, "kind": kind, **about})
     tables = [
         pa.Table.from_arrays(
@@ -50,7 +50,7 @@ def write_parts(
 
 
 def read_table(path: Path, kind: str) -> tuple[Columns, dict[str, Any]]:
-    """The columns of a table, and what was stored about it."""
+    """Return the columns of a table, and what was stored about it."""
     with _opened(path) as file:
         about = _header(path, file, kind)
         table = file.read(use_threads=False)
@@ -60,7 +60,7 @@ def read_table(path: Path, kind: str) -> tuple[Columns, dict[str, Any]]:
 def read_part(
     path: Path, kind: str, names: Sequence[str], marked: str
 ) -> tuple[Columns, dict[str, Any]]:
-    """Only the columns `names`, and of those only the rows where the column `marked` is true."""
+    """Read only the columns `names`, and only the rows in which the column `marked` is true."""
     with _opened(path) as file:
         about = _header(path, file, kind)
         groups = [n for n in range(file.num_row_groups) if _may_be_marked(file, n, marked)]
@@ -71,12 +71,12 @@ def read_part(
 
 
 def _may_be_marked(file: pq.ParquetFile, group: int, marked: str) -> bool:
-    found = file.metadata.row_group(group).column(file.schema.names.index(marked)).statistics
-    return found is None or not found.has_min_max or bool(found.max)
+    statistics = file.metadata.row_group(group).column(file.schema.names.index(marked)).statistics
+    return statistics is None or not statistics.has_min_max or bool(statistics.max)
 
 
 def read_about(path: Path, kind: str) -> dict[str, Any]:
-    """What was stored about a table, without reading its rows."""
+    """Return what was stored about a table, without reading its rows."""
     with _opened(path) as file:
         return _header(path, file, kind)
 

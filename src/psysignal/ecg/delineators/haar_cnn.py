@@ -12,8 +12,7 @@ import numpy as np
 from psysignal.ecg.delineators import cycles
 from psysignal.ecg.delineators.base import Delineator
 from psysignal.ecg.waves.beats import Marks, no_beats, runs
-from psysignal.networks.keras_setup import standard_keras
-from psysignal.networks.training import shuffled_batches, train
+from psysignal.networks.training import shuffled_batches, standard_keras, train
 
 _SHORTEST_WAVE = 4  # samples
 

@@ -17,7 +17,7 @@ from psysignal.ecg.training.quality_fitting import fit_quality_model
 from psysignal.ecg.waves.beats import Marks
 from psysignal.ecg.waves.measured import Measured
 from psysignal.ecg.waves.noise import read_noise
-from psysignal.networks.keras_setup import standard_keras
+from psysignal.networks.training import standard_keras
 
 _QUALITY_SNRS_DB = (12, 6, 0)
 

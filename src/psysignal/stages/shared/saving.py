@@ -14,7 +14,7 @@ from psysignal.models.measured_windows import RAW
 from psysignal.models.saved import save_model
 from psysignal.runtime.imports import load_object
 from psysignal.runtime.software import loaded_versions
-from psysignal.signals.shift import spans
+from psysignal.signals.novelty import spans
 from psysignal.stages.shared.fold_data import FoldData
 from psysignal.stages.shared.training_job import TrainingJob
 from psysignal.storage.summary import read_summary
