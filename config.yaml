@@ -20,6 +20,7 @@ where: null # of a sheet: only these rows, such as [task=rest]
 visit_column: null # of a sheet: a case for each visit
 visit_order: null # of a sheet: from first to last, where their names do not say it
 family_column: null # of a sheet: these people are never split
+columns: null # of a sheet: how to read them, such as {site: {type: category}, phq9: {missing: [-77]}}
 adjust: null # of a sheet: adds EXPERIMENT_adjusted, which goes beyond these columns
 subgroups: null # of a sheet: figures in each level of these columns
 harmonise: false # adds EXPERIMENT_harmonised_by_site, which learns only from within sites

@@ -46,6 +46,12 @@ VisitOrder = Annotated[
     list[str] | None, Option(metavar="A,B", help="From first to last, where names do not say.")
 ]
 FamilyColumn = Annotated[str | None, Option(metavar="NAME", help="Never split these people.")]
+Missing = Annotated[
+    list[str] | None, Option(metavar="COLUMN=A,B", help="Codes that stand for a missing value.")
+]
+NotMissing = Annotated[
+    list[str] | None, Option(metavar="COLUMN=A,B", help="Values that only look like such codes.")
+]
 Prevalence = Annotated[
     list[str] | None, Option(metavar="0.01,0.1", help="Also predictive values at these.")
 ]
@@ -144,6 +150,17 @@ def run(
     learning_curve: Annotated[
         bool, Option("--learning-curve", help="Also fit on growing shares of the people.")
     ] = False,
+    numbers: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Read these columns as numbers.")
+    ] = None,
+    categories: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Read these columns as categories.")
+    ] = None,
+    describe_only: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Put these in Table 1, as no confounds.")
+    ] = None,
+    missing: Missing = None,
+    not_missing: NotMissing = None,
 ) -> None:
     """Run the study on your own cohort. Other flags go to Snakemake.
 
@@ -156,6 +173,7 @@ def run(
         raise PsysignalError(
             "`run` needs Linux or macOS; on Windows, use it in WSL. The other commands work here."
         )
+    from psysignal.cohort.columns import declarations
     from psysignal.cohort.sheet import read_sheet
     from psysignal.commands.run import run as command
     from psysignal.commands.run_config import Options
@@ -168,6 +186,9 @@ def run(
         "visit_column": visit_column,
         "visit_order": words(visit_order),
         "family_column": family_column,
+        "columns": declarations(
+            words(numbers), words(categories), words(describe_only), missing, not_missing
+        ),
         "adjust": words(adjust),
         "subgroups": words(subgroups),
         "harmonise": harmonise,
@@ -238,6 +259,8 @@ def predict(
     with_warnings: Annotated[
         bool, Option("--with-warnings", help="Add the warnings as a column.")
     ] = False,
+    missing: Missing = None,
+    not_missing: NotMissing = None,
 ) -> None:
     """Score recordings, or the people of a sheet, with a saved model.
 
@@ -246,6 +269,7 @@ def predict(
       psysignal predict results/cohort/hrv_best/model new/*.csv --out scores.csv
       psysignal predict results/cohort/combined/model --samples new.csv --out scores.csv
     """
+    from psysignal.cohort.columns import declarations
     from psysignal.cohort.selection import Selection
     from psysignal.cohort.sheet import read_sheet
     from psysignal.commands import predict as command
@@ -254,13 +278,16 @@ def predict(
     options = command.Options(out, reading, words(trust), with_warnings)
     if not (samples := command.sheet_among(model, files or [], samples)):
         raise typer.Exit(command.predict(model, files or [], options))
+    columns = declarations(missing=missing, not_missing=not_missing)
     sheet = read_sheet(
         samples,
         encoding=encoding,
         person_column=person_column,
         file_column=file_column,
         worksheet=reading.worksheet,
-        selection=with_inputs(model, Selection(visit_column=visit_column, labelled=False)),
+        selection=with_inputs(
+            model, Selection(visit_column=visit_column, labelled=False, columns=columns)
+        ),
     )
     command.predict_sheet(model, sheet, options)
 
@@ -284,6 +311,8 @@ def evaluate(
     family_column: FamilyColumn = None,
     outcome: OutcomeColumn = None,
     prevalence: Prevalence = None,
+    missing: Missing = None,
+    not_missing: NotMissing = None,
 ) -> None:
     """Test a saved model on another cohort.
 
@@ -291,12 +320,16 @@ def evaluate(
     Example:
       psysignal evaluate results/cohort/eeg_best/model --samples other.csv --out external
     """
+    from psysignal.cohort.columns import declarations
     from psysignal.cohort.selection import Selection
     from psysignal.cohort.sheet import read_sheet
     from psysignal.commands.evaluate import evaluate as command
     from psysignal.commands.evaluate import selection_for
 
-    asked = Selection(words(classes), where or (), visit_column, family_column, outcome)
+    columns = declarations(missing=missing, not_missing=not_missing)
+    asked = Selection(
+        words(classes), where or (), visit_column, family_column, outcome, columns=columns
+    )
     sheet = read_sheet(
         samples,
         words(positive),
@@ -325,6 +358,8 @@ def adapt(
     where: Where = None,
     encoding: Encoding = None,
     trust: Trust = None,
+    missing: Missing = None,
+    not_missing: NotMissing = None,
 ) -> None:
     """Set a saved model's threshold from a clinic's own controls.
 
@@ -334,6 +369,7 @@ def adapt(
     """
     from functools import partial
 
+    from psysignal.cohort.columns import declarations
     from psysignal.cohort.selection import Selection
     from psysignal.cohort.sheet import read_sheet
     from psysignal.commands.adapt import adapt as command
@@ -350,7 +386,8 @@ def adapt(
         file_column=file_column,
         worksheet=reading.worksheet,
     )
-    sheet = read_controls(read, with_inputs(model, Selection(where=where or ())))
+    columns = declarations(missing=missing, not_missing=not_missing)
+    sheet = read_controls(read, with_inputs(model, Selection(where=where or (), columns=columns)))
     command(model, sheet, out, specificity, reading, words(trust))
 
 

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 from psysignal import PsysignalError
+from psysignal.cohort.columns import read_columns
 from psysignal.cohort.predictor_checks import checked
 from psysignal.cohort.predictors import read_predictors
 from psysignal.cohort.selection import Selection
 from psysignal.cohort.sheet import read_sheet
+from psysignal.evaluation.design.cells import read_numbers
 from psysignal.evaluation.design.covariates import read_column
-from psysignal.evaluation.design.numbers import read_numbers
 from psysignal.tabular.rows import cut
 
 N = np.arange(24)
@@ -21,6 +22,7 @@ def read(tmp_path, patterns, outcome=None, **columns):
     pd.DataFrame(usual | columns).to_csv(tmp_path / "s.csv", index=False)
     selection = Selection(predictors=patterns.split(), outcome=outcome)
     sheet = read_sheet(tmp_path / "s.csv", selection=selection)
+    read_columns(sheet)
     found = checked(sheet, read_predictors(sheet))
     sheet.refuse_problems()
     return sheet, found

@@ -45,6 +45,13 @@ def test_an_effect_within_people_is_tested_within_them(rng):
     assert found.p_auc < 0.01
 
 
+def test_units_with_one_label_trade_it_whatever_their_size(rng):
+    units = np.array([0, 0, 1, 1, 2, 3])
+    rows = Kinship(units, units).shuffled(np.array([1, 1, 1, 1, 0, 0]), np.zeros(6), 200, rng)
+    assert len(np.unique(rows, axis=0)) == 6
+    assert (rows[:, [0, 2]] == rows[:, [1, 3]]).all()
+
+
 def test_shuffles_keep_each_level_whole(rng):
     people = np.array([0, 0, 1, 2, 3, 3, 4, 5, 6, 7])
     units = np.array([0, 0, 0, 1, 1, 1, 2, 3, 4, 5])

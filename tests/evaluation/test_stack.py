@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from sklearn.neighbors import KNeighborsClassifier
 from support.stacks import case_inputs, stack_of, stacked_scores
 
+from psysignal import PersonLogistic
 from psysignal.combined.added_value import added_values
+from psysignal.combined.stack import Stack
+from psysignal.evaluation.design.table import design_of
 from psysignal.evaluation.targets.multiclass import Multiclass
 from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.models.ranking import auc
@@ -63,3 +67,28 @@ def test_other_targets_are_combined_too(rng, target):
     assert a["with"] > 0.8
     if target == "outcome":
         assert np.abs(scores[0] - y).mean() < 0.5
+
+
+def test_a_member_that_memorises_noise_gets_no_weight(rng):
+    X = case_inputs({"a": block(rng, 1.6), "noise": block(rng, 0)})
+    stack = Stack({"a": PersonLogistic(), "noise": KNeighborsClassifier(1)}).fit(X, Y)
+    of_signal, of_noise = stack.weights_[-1]
+    assert of_noise < of_signal / 4
+
+
+def test_with_too_few_people_for_inner_folds_all_inputs_count_and_none_is_judged(rng):
+    X, few = case_inputs({"a": block(rng, 9), "b": block(rng, 9)}), np.arange(4)
+    assert auc(Y[4:], stack_of(X).fit(X[few], Y[few]).predict(X[4:])) == 1
+    design, scores = stacked_scores(X, Y)
+    trainings = [np.arange(200) < 4]
+    gains = added_values(design, TARGETS["binary"].scoring(), X.shown, scores, 1, trainings)
+    assert gains == [{"people": 200}] * 2
+
+
+def test_a_gain_counts_from_chance_and_not_from_below(rng):
+    design, shown = design_of({"person": np.arange(200), "label": Y}), np.ones((200, 2), bool)
+    good, backwards = Y + rng.normal(size=200), rng.normal(size=200) - Y
+    scores = np.array([good, backwards, good, good, backwards])
+    gain, _ = added_values(design, TARGETS["binary"].scoring(), shown, scores)
+    assert gain["without"] < 0.3
+    assert gain["value"] == pytest.approx(auc(Y, good) - 0.5)

@@ -1,6 +1,7 @@
 import pytest
 
 from psysignal.datasets.base import Person
+from psysignal.evaluation.design.covariates import read_column
 from psysignal.reporting.paper.tripod import by_group
 
 
@@ -33,4 +34,12 @@ def test_a_column_is_described_in_each_group(patients, controls, said):
         Person(str(n), str(n), label, (), extras={"x": cell})
         for n, (label, cell) in enumerate(cells)
     ]
-    assert by_group(people, "x", {"patients": 1, "controls": 0}) == f"x: {said}."
+    assert (
+        by_group(
+            people,
+            "x",
+            read_column([person.extras["x"] for person in people]),
+            {"patients": 1, "controls": 0},
+        )
+        == f"x: {said}."
+    )

@@ -20,6 +20,17 @@ properties:
   visit_column: {type: [string, "null"], minLength: 1, description: "Each visit in this column is a case of its own."}
   visit_order: {type: [array, "null"], items: {type: [string, integer]}, description: "The visits from first to last, where their names do not say it."}
   family_column: {type: [string, "null"], minLength: 1, description: "People who share a value here are never split."}
+  columns:
+    description: "How to read the further columns of a sheet, by title or pattern."
+    type: [object, "null"]
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        type: {enum: [number, category, date, text]}
+        missing: {type: array, items: {type: [string, number]}}
+        not_missing: {type: array, items: {type: [string, number]}}
+        describe_only: {type: boolean}
   adjust: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds `EXPERIMENT_adjusted`, which goes beyond these columns."}
   subgroups: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds figures in each level of these columns."}
   harmonise: {type: boolean, description: "Adds `EXPERIMENT_harmonised_by_site`, which learns only from within sites."}

@@ -9,6 +9,7 @@ from typing import Any
 from psysignal.cohort.selection import Selection
 from psysignal.datasets.base import case_name
 from psysignal.errors import PsysignalError
+from psysignal.evaluation.design.covariates import Reading
 from psysignal.readers.base.simulated import says_simulated
 
 
@@ -58,6 +59,7 @@ class Sheet:
     caveats: list[str] = field(default_factory=list)
     pooled: list[str] = field(default_factory=list)
     visits: list[str] = field(default_factory=list)  # from first to last
+    readings: dict[str, Reading] = field(default_factory=dict)  # of each further column
 
     @property
     def files(self) -> list[Path]:

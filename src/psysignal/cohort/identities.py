@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from psysignal.cohort.entries import Entry, Sheet
-from psysignal.evaluation.design.covariates import plain_word
+from psysignal.evaluation.design.cells import plain_word
 
 
 def _core(person: str) -> tuple[str, ...]:

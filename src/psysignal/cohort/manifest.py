@@ -12,6 +12,7 @@ from psysignal.cohort.predictors import Predictors
 from psysignal.cohort.survey import Facts
 from psysignal.combined.declaration import SEVERAL
 from psysignal.datasets.cohort import FORMAT_VERSION, dataset_of
+from psysignal.evaluation.design.labels import normalise_label
 from psysignal.evaluation.design.table import Design, design_of
 from psysignal.planning.signals import INPUTS, RECORDED
 from psysignal.storage.files import short_digest
@@ -56,6 +57,8 @@ class Manifest(TypedDict):
     simulated: bool
     predictors: list[str]
     visits: list[str]
+    readings: dict[str, dict[str, Any]]
+    label_words: dict[str, int]
     inputs: dict[str, Manifest]
     title: NotRequired[str]
 
@@ -137,9 +140,19 @@ def _manifest(signal: str, people: list[ListedPerson], sheet: Sheet | None) -> M
         "outcome": (sheet.selection.outcome or "") if sheet else "",
         "predictors": list(sheet.entries[0].predictors) if sheet else [],
         "visits": sheet.visits if sheet else [],
+        "readings": {title: vars(how) for title, how in sheet.readings.items()} if sheet else {},
+        "label_words": _label_words(sheet) if sheet else {},
         "simulated": bool(sheet and sheet.is_simulated),
         "inputs": {},
     }
+
+
+def _label_words(sheet: Sheet) -> dict[str, int]:
+    if sheet.selection.outcome or sheet.selection.several_classes:
+        return {}
+    return dict(
+        sorted({(normalise_label(entry.word), entry.label or 0) for entry in sheet.entries})
+    )
 
 
 def _beats(one: Facts) -> int:

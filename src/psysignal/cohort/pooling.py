@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from psysignal.cohort.entries import Entry
 from psysignal.errors import some_of
-from psysignal.evaluation.design.covariates import plain_word
+from psysignal.evaluation.design.cells import NOTHING, plain_word
 from psysignal.evaluation.design.labels import diagnosis_in
 
 _DIAGNOSIS = re.compile(r"(\w+ )?(diagnos\w*|dx|icd|dsm)( ?\w+)?")
@@ -103,7 +103,9 @@ def _families(entries: Sequence[Entry]) -> Iterator[str]:
         return
     for column in _titled(_FAMILY, entries):
         sizes = Counter(word for _, word in {(one.person, _word(one, column)) for one in entries})
-        if related := sum(size for word, size in sizes.items() if word and size > 1):
+        if related := sum(
+            size for word, size in sizes.items() if word not in ("", *NOTHING) and size > 1
+        ):
             yield (
                 f"{related} people share a value of '{column}' but are taken as unrelated. "
                 "Relatives on both sides of a fold are a leak; if it names their family, give "

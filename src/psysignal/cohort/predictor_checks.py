@@ -6,12 +6,14 @@ import re
 
 import numpy as np
 import pandas as pd
+from scipy.stats import chi2_contingency, mannwhitneyu
 
 from psysignal.cohort.entries import Sheet
 from psysignal.cohort.predictors import Predictors
-from psysignal.errors import some_of
-from psysignal.evaluation.design.covariates import MOST_CATEGORIES
+from psysignal.errors import listed, some_of
+from psysignal.evaluation.design.covariates import MOST_CATEGORIES, ColumnType, Reading
 from psysignal.evaluation.repeated_rows import CERTAIN, SUSPECT, find_repeats
+from psysignal.evaluation.statistics.significance import holm
 from psysignal.tabular.rows import cut
 
 _NAMES_AN_ID = re.compile(
@@ -19,6 +21,7 @@ _NAMES_AN_ID = re.compile(
 )
 _NAMES_A_MEASURE = re.compile(r"age|alter|year|bmi|weight|height|score")
 _FEW_VALUES, _NEARLY = 3, 0.95  # a class
+_LEVEL = 0.05
 
 
 def checked(sheet: Sheet, found: Predictors) -> Predictors:
@@ -50,6 +53,7 @@ def checked(sheet: Sheet, found: Predictors) -> Predictors:
     )
     if not sheet.problems:
         _check_repeats(sheet, found)
+        _check_missingness(sheet, found)
     return found
 
 
@@ -112,6 +116,46 @@ def _nearly_separates(table: pd.DataFrame, is_number: bool) -> bool:
         / counts.sum()
     )
     return bool(np.diag(recalls).mean() >= _NEARLY)
+
+
+def _check_missingness(sheet: Sheet, predictors: Predictors) -> None:
+    """Give each gap that goes with the target a further column, to be checked as a confound.
+
+    All who lack a value are filled alike, so a model can tell them from the rest.
+    """
+    cases = pd.Index([entry.case for entry in sheet.entries])
+    is_number = bool(sheet.selection.outcome)
+    targets = pd.Series([e.outcome if is_number else e.label for e in sheet.entries], cases)
+    targets = targets.groupby(level=0).first()
+    absent = pd.DataFrame(predictors.cells, cases).isna().groupby(level=0).mean() > 0.5
+    by_pattern: dict[bytes, list[str]] = {}
+    for name in absent.columns[absent.any() & ~absent.all()]:
+        by_pattern.setdefault(absent[name].to_numpy().tobytes(), []).append(name)
+    p_values = [
+        mannwhitneyu(targets[lacks], targets[~lacks]).pvalue
+        if is_number
+        else chi2_contingency(pd.crosstab(lacks, targets)).pvalue
+        for lacks in (absent[names[0]] for names in by_pattern.values())
+    ]
+    for names, p in zip(by_pattern.values(), holm(np.array(p_values)), strict=True):
+        if p > _LEVEL:
+            continue
+        lacks, title = absent[names[0]], f"missing {names[0]}"
+        sheet.readings[title] = Reading(ColumnType.CATEGORY, [])
+        for entry in sheet.entries:
+            entry.extras[title] = "yes" if lacks[entry.case] else "no"
+        target = "outcome"
+        if not is_number:
+            shares = lacks.groupby(targets).mean()
+            groups = sheet.selection.groups.items()
+            target = (
+                f"label ({listed([f'{shares[label]:.0%} of {name}' for name, label in groups])})"
+            )
+        sheet.warnings.append(
+            f"whether the predictor {some_of([repr(name) for name in names])} is missing goes with "
+            f"the {target}, and a model can learn that from the filled values; it is checked as "
+            f"the confound '{title}'"
+        )
 
 
 def _check_repeats(sheet: Sheet, found: Predictors) -> None:

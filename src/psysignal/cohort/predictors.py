@@ -9,11 +9,20 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
+from psysignal.cohort.columns import code_warning, declared_reading
 from psysignal.cohort.entries import Entry, Sheet
 from psysignal.cohort.sheet_columns import is_option
 from psysignal.cohort.sheet_file import Row
 from psysignal.errors import ConfigError, some_of, suggest
-from psysignal.evaluation.design.covariates import are_dates, numbers_in, plain_word, without_codes
+from psysignal.evaluation.design.cells import (
+    NOTHING,
+    are_dates,
+    is_missing_code,
+    numbers_in,
+    plain_words,
+)
+from psysignal.evaluation.design.covariates import ColumnType, Reading, is_among
+from psysignal.models.card import ModelCard
 from psysignal.tabular.rows import Cell
 
 _ROLES = ("person", "label", "file", "VISIT", "FAMILY", "OUTCOME")
@@ -65,39 +74,85 @@ def predictor_titles(sheet: Sheet, rows: list[Row], entities: list[str]) -> list
     return [title for title in free if chosen.get(title)]
 
 
-def read_predictors(sheet: Sheet, known: dict[str, list[str] | None] | None = None) -> Predictors:
-    """Problems go to `sheet`. A saved model's `known` columns say what is a number."""
-    found = Predictors(sheet.entries, {}, {})
-    for name in known or (sheet.entries[0].predictors if sheet.entries else ()):
-        words = [plain_word(one.predictors[name]) for one in sheet.entries]
-        numbers, doubt = numbers_in(words)
-        are_numbers = 2 * np.isfinite(numbers).sum() > sum(map(bool, words))
-        if known[name] is None if known else are_numbers:
-            found.columns[name] = None
-            found.cells[name] = _numbers(sheet, name, words, numbers)
-            sheet.warnings += [f"the predictor '{name}': {doubt}"] if doubt else []
+def read_predictors(sheet: Sheet) -> Predictors:
+    """Read the predictors of a study as `sheet.readings` says. Problems go to `sheet`."""
+    predictors = Predictors(sheet.entries, {}, {})
+    for name in sheet.entries[0].predictors if sheet.entries else ():
+        reading = sheet.readings[name]
+        words, numbers = _cells(sheet, name, reading)
+        if reading.type in (ColumnType.NUMBER, ColumnType.NUMBER_OR_CATEGORY):
+            predictors.columns[name] = None
+            predictors.cells[name] = _numbers(sheet, name, words, numbers)
+            continue
+        if are_dates(words):
+            sheet.problems.append(
+                (0, f"the predictor '{name}' is a date; give a number, such as age")
+            )
+        predictors.cells[name] = levels = _levels(words, numbers)
+        predictors.columns[name] = sorted({str(level) for level in levels if level})
+    return predictors
+
+
+def read_as_trained(sheet: Sheet, card: ModelCard) -> Predictors:
+    """Read a saved model's predictors, so that no case's reading depends on the other cases."""
+    predictors = Predictors(sheet.entries, card.experiment.cleaning["columns"], {})
+    for name, categories in predictors.columns.items():
+        reading = Reading(**card.readings.get(name, {}))
+        kept = declared_reading(sheet.selection.columns, name).not_missing
+        codes = [code for code in reading.missing or () if code not in kept]
+        reading = Reading(missing=codes, not_missing=[*reading.not_missing, *kept])
+        words, numbers = _cells(sheet, name, reading)
+        if categories is None:
+            span = card.training_ranges.get(f"'{name}'", [-np.inf, np.inf])
+            distinct = set(numbers[~np.isnan(numbers)]) - set(numbers_in(reading.not_missing)[0])
+            if new_codes := sorted(value for value in distinct if is_missing_code(value, *span)):
+                sheet.warnings.append(code_warning(name, [f"{code:g}" for code in new_codes]))
+            cells = _numbers(sheet, name, words, numbers)
+            predictors.cells[name] = [None if cell in new_codes else cell for cell in cells]
         else:
-            found.columns[name] = known[name] if known else sorted(set(words) - {""})
-            found.cells[name] = _categories(sheet, name, words, found.columns[name] or [])
-    return found
+            # A model of an earlier release has its categories as they were written.
+            cells = [
+                word if word in categories else level
+                for word, level in zip(words, _levels(words, numbers), strict=True)
+            ]
+            if unseen := sorted({str(cell) for cell in cells if cell} - set(categories)):
+                sheet.warnings.append(
+                    f"the model never saw {some_of(unseen)} as '{name}', which is taken as missing"
+                )
+            predictors.cells[name] = cells
+        absent = predictors.cells[name].count(None)
+        if 2 * absent > len(words):
+            share = "every row" if absent == len(words) else f"{absent} of {len(words)} rows"
+            sheet.warnings.append(
+                f"the predictor '{name}' is missing in {share}, so the training mean stands in "
+                "for it, and the model may do much worse than with it"
+            )
+    return predictors
+
+
+def _cells(sheet: Sheet, name: str, reading: Reading) -> tuple[list[str], np.ndarray]:
+    """Return a predictor's words and numbers, without its missing codes."""
+    words = plain_words([entry.predictors[name] for entry in sheet.entries], reading.not_missing)
+    numbers, doubt = numbers_in(words)
+    sheet.warnings += [f"the predictor '{name}': {doubt}"] if doubt else []
+    coded = is_among(words, numbers, reading.missing or ())
+    return np.where(coded, "", words).tolist(), np.where(coded, np.nan, numbers)
 
 
 def _numbers(sheet: Sheet, name: str, words: list[str], numbers: np.ndarray) -> list[Cell]:
     for entry, word, number in zip(sheet.entries, words, numbers, strict=True):
-        if word and np.isnan(number) and not re.fullmatch(r"-?inf", word):
-            problem = f"the predictor '{name}' is a number, and here '{word[:40]}'"
+        if np.isnan(number) and word not in ("", "inf", "-inf", *NOTHING):
+            problem = (
+                f"the predictor '{name}' is a number, and here '{word[:40]}'; if that means no "
+                f"answer, give --missing '{name}={word[:40]}'"
+            )
             sheet.problems.append((entry.row, problem))
-    uncoded = without_codes(numbers.tolist())
-    if codes := [f"{one:g}" for one in np.unique(numbers[np.isnan(uncoded) & ~np.isnan(numbers)])]:
-        sheet.warnings.append(f"in the predictor '{name}', {some_of(codes)} is taken as missing")
-    return [None if np.isnan(one) else one for one in uncoded.tolist()]
+    return [None if np.isnan(number) else number for number in numbers.tolist()]
 
 
-def _categories(sheet: Sheet, name: str, words: list[str], categories: list[str]) -> list[Cell]:
-    if are_dates(words):
-        sheet.problems.append((0, f"the predictor '{name}' is a date; give a number, such as age"))
-    if new := sorted(set(words) - {"", *categories}):
-        sheet.warnings.append(
-            f"the model never saw {some_of(new)} as '{name}', which is taken as missing"
-        )
-    return [word or None for word in words]
+def _levels(words: list[str], numbers: np.ndarray) -> list[Cell]:
+    """Return each cell's category, in which 2, 02 and 2.0 are the same."""
+    return [
+        f"{number:.12g}" if re.fullmatch(r"\d+([.,]0*)?", word) else word or None
+        for word, number in zip(words, numbers.tolist(), strict=True)
+    ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from psysignal.cohort.sheet_file import Row
@@ -18,6 +18,8 @@ class Selection:
     """Of two `classes` the first is positive. Each of `where` is `COLUMN=VALUE` or `COLUMN=A,B`.
 
     People who are only to be scored need not be `labelled`, nor have `files` for a table's model.
+    `columns` is the config key of that name. For a saved model, `trained_labels` has the class of
+    each label that it saw, and `trained_pair` the classes that its study chose.
     """
 
     classes: Sequence[str] = ()
@@ -29,6 +31,9 @@ class Selection:
     labelled: bool = True
     files: bool = True
     visit_order: Sequence[str] = ()
+    columns: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    trained_labels: Mapping[str, int] = field(default_factory=dict)
+    trained_pair: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         distinct = len(set(map(normalise_label, self.classes)))
@@ -43,7 +48,7 @@ class Selection:
         lists = ("classes", "where", "predictors", "visit_order")
         given: dict[str, Any] = {key: list(map(str, config.get(key) or ())) for key in lists}
         given |= {key: config.get(key) for key in ("visit_column", "family_column", "outcome")}
-        return cls(**given)
+        return cls(**given, columns=config.get("columns") or {})
 
     @property
     def several_classes(self) -> list[str]:
@@ -54,6 +59,14 @@ class Selection:
     def pair(self) -> list[str]:
         """The classes, where two are to be told apart. The first is the patients'."""
         return list(self.classes) if len(self.classes) == 2 and not self.outcome else []
+
+    @property
+    def groups(self) -> dict[str, int]:
+        """The label of each group, by its name."""
+        if self.outcome:
+            return {"people": 0}
+        several = {name: label for label, name in enumerate(self.several_classes)}
+        return several or {"patients": 1, "controls": 0}
 
     @property
     def needs_labels(self) -> bool:

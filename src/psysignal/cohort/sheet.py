@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from psysignal.cohort.bids import bids_rows, meanings_by_levels, read_levels
+from psysignal.cohort.bids import bids_rows, read_levels
+from psysignal.cohort.columns import without_declared_codes
 from psysignal.cohort.entries import Entry as Entry
 from psysignal.cohort.entries import Sheet as Sheet
 from psysignal.cohort.identities import check_people, one_spelling
 from psysignal.cohort.pooling import pooled
 from psysignal.cohort.predictors import predictor_titles
-from psysignal.cohort.selection import Selection, column_key, comparable, keep_rows
+from psysignal.cohort.selection import Selection, column_key, keep_rows
 from psysignal.cohort.sheet_columns import (
     is_option,
     row_kind,
@@ -19,15 +20,15 @@ from psysignal.cohort.sheet_columns import (
 )
 from psysignal.cohort.sheet_file import Row
 from psysignal.cohort.sheet_rows import find_file, sheet_rows
-from psysignal.cohort.targets import with_outcomes
+from psysignal.cohort.targets import label_numbers, with_outcomes, with_trained_classes
 from psysignal.datasets.base import WHO_IS_WHO
 from psysignal.errors import ConfigError, InputError
-from psysignal.evaluation.design.covariates import plain_word
+from psysignal.evaluation.design.cells import NOTHING, plain_word
 from psysignal.evaluation.design.labels import normalise_label
 
 COLUMNS = ("person", "label", "file")
 NO_FILE = "no such file"
-_NO_FAMILY = ("", "0")  # as in a pedigree file
+_NO_FAMILY = ("", "0", *NOTHING)  # 0 is as in a pedigree file
 
 
 def read_sheet(
@@ -63,12 +64,13 @@ def read_sheet(
         rows = sheet_rows(sheet, asked, positive, encoding, worksheet)
     try:
         rows = _selected(sheet, rows)
-        rows = _with_kinship(sheet, rows)
+        rows = rows if positive else with_trained_classes(sheet, rows)
+        rows = _with_kinship(sheet, without_declared_codes(sheet, rows))
         rows = with_outcomes(sheet, rows, selection.outcome) if selection.outcome else rows
         predictors = predictor_titles(sheet, rows, entities)
     except ConfigError as error:
         raise InputError(sheet.path, str(error)) from error
-    meanings = _meanings(sheet, [cells.get("label", "") for _, cells in rows], positive, levels)
+    meanings = label_numbers(sheet, [cells.get("label", "") for _, cells in rows], positive, levels)
     # Where there is another input, someone may lack a recording.
     several = predictors or len({row_kind(cells) for _, cells in rows} - {""}) > 1
     for number, cells in rows:
@@ -83,24 +85,6 @@ def read_sheet(
     _drop_varying(sheet.entries, predictors)
     sheet.pooled += pooled(sheet.entries, two_classes=not selection.several_classes)
     return sheet
-
-
-def _meanings(
-    sheet: Sheet, words: list[str], positive: Sequence[str], levels: dict[str, str]
-) -> dict[str, int]:
-    """The number of each label's class."""
-    selection = sheet.selection
-    if selection.outcome or not selection.labelled:
-        return dict.fromkeys(map(normalise_label, words), 0)
-    if classes := list(map(comparable, selection.classes)):
-        if len(classes) == 2:
-            meanings_by_levels(sheet, words, positive, levels)  # for what it says of them
-            classes.reverse()
-        return {normalise_label(word): classes.index(comparable(word)) for word in words}
-    meanings = meanings_by_levels(sheet, words, positive, levels)
-    for word in set(map(normalise_label, positive)) - meanings.keys():
-        sheet.problems.append((0, f"no row has the label '{word}' that --positive names"))
-    return meanings
 
 
 def _drop_varying(entries: list[Entry], predictors: list[str]) -> None:
@@ -121,7 +105,7 @@ def _selected(sheet: Sheet, rows: list[Row]) -> list[Row]:
     if selection.classes:
         rows, left_out = keep_rows(rows, "label", selection.classes, "--classes")
         said.append(left_out)
-    if selection.pair:
+    if selection.pair and not selection.trained_labels:
         said.append(WHO_IS_WHO.format(*selection.pair))
     sheet.caveats += filter(None, said)
     return rows

@@ -26,8 +26,7 @@ def check_experiments(sheet: Sheet, found: list[Facts], experiments: list[Experi
     labels = [label for *_, label in units]
     of_families = " (a family counts once)" if any(one.family for one in sheet.entries) else ""
     needed = max(one.people_per_class for one in experiments)
-    groups = list(enumerate(sheet.selection.several_classes)) or [(1, "patients"), (0, "controls")]
-    for label, name in [(0, "people")] if sheet.selection.outcome else groups:
+    for name, label in sheet.selection.groups.items():
         count = labels.count(label)
         if count < needed and None not in labels:
             hint = (

@@ -3,33 +3,47 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.stats import t as student
 
+from psysignal.combined.stack import FEWEST_A_CLASS
 from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.targets.scoring import Scoring
 
 # Both scores share the luck of their training, so it is less than that of one AUC.
 _TRAINING_FACTOR = 1.5  # from benchmarks/combining.py
 _MOST_BLOCKS = 100
-_FEWEST_A_CLASS = 3
 
 
 def added_values(
-    design: Design, scoring: Scoring, shown: np.ndarray, scores: np.ndarray, excess: float = 1
+    design: Design,
+    scoring: Scoring,
+    shown: np.ndarray,
+    scores: np.ndarray,
+    excess: float = 1,
+    trainings: Sequence[np.ndarray] = (),
 ) -> list[dict[str, float]]:
-    """For each input, among the cases that have it and another. `scores` are of the `choices`."""
-    count, found = shown.shape[1], []
+    """Return what each input adds, among the cases that have it and another.
+
+    `scores` are those of the `choices`. An input gets no figures if any of the `trainings`, which
+    mark each fold's training cases, had too few people with it to learn its weight.
+    """
+    count, gains = shown.shape[1], []
     for place in range(count):
         rows = np.flatnonzero(shown[:, place] & (shown.sum(axis=1) > 1))
-        own, figures = design.subset(rows), {}
-        if own.fewest_units(design.labels) >= _FEWEST_A_CLASS:
+        compared, figures = design.subset(rows), {}
+        learners = (design.subset(np.flatnonzero(shown[:, place] & mask)) for mask in trainings)
+        if (
+            min(part.fewest_units(design.labels) for part in (compared, *learners))
+            >= FEWEST_A_CLASS
+        ):
             full, without, alone = (scores[n][rows] for n in (0, 1 + place, 1 + count + place))
-            figures = _gain(own, scoring, full, without, excess)
-            figures["alone"] = _statistic(own, scoring, alone)
-        found.append({"people": len(set(own.people)), **figures})
-    return found
+            figures = _gain(compared, scoring, full, without, excess)
+            figures["alone"] = _statistic(compared, scoring, alone)
+        gains.append({"people": len(set(compared.people)), **figures})
+    return gains
 
 
 def _statistic(design: Design, scoring: Scoring, scores: np.ndarray) -> float:
@@ -53,8 +67,7 @@ def _gain(
         variance + _TRAINING_FACTOR / len(design) ** 2
     )
     with_it, without_it = (_statistic(design, scoring, one) for one in (full, without))
-    gain = with_it - without_it
     # Folds make figures below chance, and new people do not.
-    above_chance = max(with_it, scoring.chance) - max(without_it, scoring.chance)
-    low, high = min(gain, above_chance) - width, max(gain, above_chance) + width
+    gain = max(with_it, scoring.chance) - max(without_it, scoring.chance)
+    low, high = gain - width, gain + width
     return {"value": gain, "ci_low": low, "ci_high": high, "with": with_it, "without": without_it}

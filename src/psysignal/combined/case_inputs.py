@@ -40,12 +40,6 @@ class CaseInputs:
         return replace(self, cases=np.tile(self.cases, len(choices)), shown=shown)
 
 
-def rows_of(windows: Rows, cases: np.ndarray) -> Rows:
-    """The windows of the sorted `cases`, which are then numbered from 0."""
-    own = windows.where(np.isin(windows.cases, cases))
-    return Rows(own.values, np.searchsorted(cases, own.cases))
-
-
 def choices(count: int) -> np.ndarray:
     """Which inputs stay: all of them, then all but each, then each alone."""
     each = np.eye(count, dtype=bool)

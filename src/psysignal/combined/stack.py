@@ -14,14 +14,15 @@ from sklearn.linear_model import LinearRegression
 from sklearn.utils import ClassifierTags
 from sklearn.utils.class_weight import compute_sample_weight
 
-from psysignal.combined.case_inputs import CaseInputs, rows_of
+from psysignal.combined.case_inputs import CaseInputs
+from psysignal.errors import PsysignalError
 from psysignal.evaluation.design.table import Design, design_of
 from psysignal.evaluation.fold_engine import FoldEngine
 from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.models.estimator import Estimator
 from psysignal.models.ranking import person_means
 
-_FEWEST_A_CLASS = 3  # units that have an input, for it to be learned from
+FEWEST_A_CLASS = 3  # units that have an input, for its weight to be learned
 _LEAST_WEIGHT = 0.01  # so that where no input seems to tell anything, all count alike
 _LEAST_UNEXPLAINED = 0.1
 
@@ -45,13 +46,18 @@ class Stack(Estimator):
         self.fitted_: dict[str, Any] = {}
         self.scales_: dict[str, tuple[np.ndarray, float]] = {}
         evidence = np.zeros((*wanted.shape, len(self.members)))
-        for place, name in enumerate(self.members):
+        having = [design.subset(np.flatnonzero(has)) for has in X.shown.T]
+        counts = [subset.fewest_units(design.labels) for subset in having]
+        if not any(counts):
+            raise PsysignalError("no input is there for every class among the training people")
+        # Where no input has enough people for inner folds, all are used and count alike.
+        has_inner_folds = max(counts) >= FEWEST_A_CLASS
+        for place, (name, subset) in enumerate(zip(self.members, having, strict=True)):
             rows = np.flatnonzero(X.shown[:, place])
-            own = design.subset(rows)
-            if own.fewest_units(design.labels) >= _FEWEST_A_CLASS:
-                held_out = self._fit_member(name, X, X.cases[rows], own)
-                self.scales_[name] = _centre_and_spread(held_out, own.labels)
-                evidence[rows, :, place] = self._evidence(name, held_out)
+            if counts[place] >= (FEWEST_A_CLASS if has_inner_folds else 1):
+                scores = self._fit_member(name, X, X.cases[rows], subset, has_inner_folds)
+                self.scales_[name] = _centre_and_spread(scores, subset.labels)
+                evidence[rows, :, place] = has_inner_folds * self._evidence(name, scores)
         standardised = (wanted - self.mean_) / self.spread_
         choices = product((False, True), repeat=len(self.members))
         self.weights_ = np.array(
@@ -69,14 +75,18 @@ class Stack(Estimator):
             return np.asarray(np.eye(design.targets.max() + 1)[design.targets])
         return design.targets[:, None].astype(float)
 
-    def _fit_member(self, name: str, X: CaseInputs, cases: np.ndarray, own: Design) -> np.ndarray:
-        """Also gives the out-of-fold scores of the `cases`."""
-        engine = FoldEngine(
-            own, TARGETS[self.target], lambda _: clone(self.members[name], safe=False)
-        )
-        training, scored = rows_of(X.training[name], cases), rows_of(X.scored[name], cases)
-        scores, _ = engine.cross_validate(training, scored, engine.inner_folds(own))
+    def _fit_member(
+        self, name: str, X: CaseInputs, cases: np.ndarray, design: Design, out_of_fold: bool
+    ) -> np.ndarray:
+        """Fit a member on the `cases`, and return their scores."""
+        target = TARGETS[self.target]
+        engine = FoldEngine(design, target, lambda _: clone(self.members[name], safe=False))
+        training, scored = X.training[name].of_cases(cases), X.scored[name].of_cases(cases)
         self.fitted_[name] = engine.fit_all(engine.make_model(0), training)
+        if out_of_fold:
+            scores, _ = engine.cross_validate(training, scored, engine.inner_folds(design))
+        else:
+            scores = target.score(self.fitted_[name], scored.values, scored.cases)
         return person_means(scored.cases, scores).reshape(len(cases), -1)
 
     def _evidence(self, name: str, scores: np.ndarray) -> np.ndarray:
@@ -115,7 +125,7 @@ class Stack(Estimator):
         for place, name in enumerate(self.members):
             cases = np.unique(X.cases[X.shown[:, place]])
             if name in self.fitted_ and len(cases):
-                rows = rows_of(X.scored[name], cases)
+                rows = X.scored[name].of_cases(cases)
                 found = TARGETS[self.target].score(self.fitted_[name], rows.values, rows.cases)
                 nearest = np.searchsorted(cases, X.cases).clip(max=len(cases) - 1)
                 scores[name] = person_means(rows.cases, found)[nearest]

@@ -97,6 +97,10 @@ def read_controls(read: Callable[..., Sheet], selection: Selection) -> Sheet:
     """Everyone, unless the sheet has labels that say who is a patient."""
     unlabelled = read(selection=replace(selection, labelled=False))
     titles = list({title for one in unlabelled.entries for title in one.extras})
+    negative = f"'{selection.trained_pair[1]}'" if selection.trained_pair else ""
+    unlabelled.notes += (
+        [f"Everyone is taken as the model's negative class, {negative}."] if negative else []
+    )
     if not candidates(titles, "label", None):
         return unlabelled
     sheet = read(selection=selection)
@@ -106,5 +110,7 @@ def read_controls(read: Callable[..., Sheet], selection: Selection) -> Sheet:
         sheet.warnings.append(f"left out, being no control: {counted(len(patients), 'patient')}")
         sheet.entries[:] = [one for one in sheet.entries if not one.label]
     if not sheet.entries:
-        raise InputError(sheet.path, "lists no control")
+        raise InputError(
+            sheet.path, "lists no control" + (negative and f", which for this model is {negative}")
+        )
     return sheet

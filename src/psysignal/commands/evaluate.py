@@ -15,10 +15,12 @@ from psysignal.commands.outputs import check_no_input_among, check_output, is_ta
 from psysignal.commands.saved_model import open_classifier
 from psysignal.commands.sheet_scores import member_cards, score_sheet, with_inputs
 from psysignal.errors import InputError
+from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.statistics.calibration import CALIBRATION_COLUMNS
 from psysignal.evaluation.statistics.local_controls import CURVE_COLUMNS
 from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
 from psysignal.evaluation.statistics.utility import UTILITY_COLUMNS
+from psysignal.models.card import ModelCard
 from psysignal.models.saved import read_card
 from psysignal.readers.base.options import ReadOptions
 from psysignal.reporting import external
@@ -27,6 +29,7 @@ from psysignal.reporting.parts.page import write_page
 from psysignal.reporting.parts.results import Result, metric_title
 from psysignal.runtime.console import say, warn
 from psysignal.stages.shared.external import write_external
+from psysignal.tabular.rows import id_hashes
 
 _UNCHECKED = (
     "cannot check whether the model was trained on any of these recordings, since it was saved "
@@ -93,10 +96,14 @@ def evaluate(
         notes.append("everyone has the same label, so there is no AUC")
     if prevalences and card.experiment.target != "binary":
         notes.append("--prevalence has no effect: it is for two classes")
-    notes += sheet.pooled
+    cohort = "another cohort"
+    if shared := _shared_ids(card, design):
+        cohort = "people who may have trained it"
+        notes.append(shared)
+    notes += [*sheet.warnings, *sheet.pooled]
     for note in (*sheet.notes, *sheet.caveats):
         say(note)
-    for text in (*sheet.warnings, *notes):
+    for text in notes:
         warn(text)
     notes += [text.rstrip(".") for text in sheet.caveats]
     if card.outdated:
@@ -110,7 +117,7 @@ def evaluate(
         external.shift(own, found.inputs[name].profiles())
         for name, own in member_cards(card).items()
     )
-    shown = external.body(result, card, shift, notes, warned)
+    shown = external.body(result, card, shift, notes, warned, cohort)
     write_page(page, result.name, shown.markup, sheet.is_simulated)
     if warned:
         warn(
@@ -127,6 +134,18 @@ def evaluate(
     print(f"AUC in its own folds: {own}{leaky}")
     print(
         f"Balanced accuracy at its threshold: {html.interval(result.interval('balanced_accuracy'))}"
+    )
+
+
+def _shared_ids(card: ModelCard, design: Design) -> str:
+    """Return a warning if people here have the ids of training people, or else ""."""
+    ids = id_hashes(design.cases["person"])
+    if card.training_ids is None or not (count := np.isin(ids, card.training_ids).sum()):
+        return ""
+    return (
+        f"{count} of these {len(ids)} people have the id of someone whom the model was trained on. "
+        "If they are the same people, as at a later visit, this is no external test and its "
+        "figures are too high; if two clinics only number their people alike, it is one"
     )
 
 

@@ -12,6 +12,7 @@ _PURPOSES = {
     "The design": "visit-column visit-order family-column site-column harmonise adjust subgroups",
     "Models and figures": "experiments folds repeats prevalence learning-curve thin models",
     "Reading the sheet": "person-column label-column file-column encoding",
+    "Reading its columns": "numbers categories missing not-missing describe-only",
     "Reading recordings": "rate kind unit column rows worksheet channels channel-names montage",
     "Running": "cores configfile verbose help",
 }

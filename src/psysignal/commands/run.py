@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from psysignal.cohort import survey
+from psysignal.cohort.columns import overview, read_columns
 from psysignal.cohort.entries import Sheet
 from psysignal.cohort.identities import check_one_site_each
 from psysignal.cohort.manifest import Manifest, joined_manifest, make_manifest, table_manifest
@@ -20,10 +19,11 @@ from psysignal.cohort.sufficiency import check_experiments
 from psysignal.cohort.visits import order_visits
 from psysignal.commands.launch import Launch, check_results_folder
 from psysignal.commands.run_config import Options, make_config
+from psysignal.datasets.design import design_with_covariates
 from psysignal.errors import ConfigError, counted, some_of
-from psysignal.evaluation.design.covariates import subgroup_of_each
+from psysignal.evaluation.design.adjustment import leaves_out
 from psysignal.evaluation.design.protocols import PROTOCOLS
-from psysignal.evaluation.statistics.adjustable import why_not_adjustable
+from psysignal.evaluation.statistics.confounds import why_not_adjustable
 from psysignal.planning.estimate import estimate
 from psysignal.planning.experiments import (
     Experiment,
@@ -47,6 +47,8 @@ from psysignal.storage.files import write_json
 def run(sheet: Sheet, options: Options) -> int:
     flags = options.flags
     order_visits(sheet)
+    if columns := read_columns(sheet, options.site_column or options.settings["site_column"]):
+        say(overview(columns))
     found = survey.survey(sheet, progress(sheet.entries, "Checking recordings"), options.reading)
     manifest = _manifest(sheet, found, options.reading)
     config = make_config(manifest, options, sheet, found)
@@ -66,7 +68,7 @@ def run(sheet: Sheet, options: Options) -> int:
     )
     sheet.warnings += [text for one in experiments for text in one.warnings]
     sheet.warnings += unequal_inputs(study.dataset("cohort"))
-    sheet.problems += [(0, text) for text in _unusable_columns(study)]
+    _check_named_columns(sheet, study)
     sheet.warnings += _idle_flags(options, study, experiments)
     for warning in (*sheet.warnings, *sheet.pooled):
         warn(warning)
@@ -125,14 +127,24 @@ def _manifest(sheet: Sheet, found: list[survey.Facts], reading: ReadOptions) -> 
     return manifest
 
 
-def _unusable_columns(study: Study) -> Iterator[str]:
-    for name, cells in study.columns("cohort", "subgroups").items():
-        if len(set(subgroup_of_each(cells)) - {""}) < 2:
-            yield f"--subgroups: '{name}' is the same for everyone, or is free text or a date"
-    if columns := study.columns("cohort", "adjust"):
-        labels = np.array([one.label for one in study.dataset("cohort").people])
-        if why := why_not_adjustable(pd.DataFrame(columns), labels):
-            yield f"--adjust: {why}"
+def _check_named_columns(sheet: Sheet, study: Study) -> None:
+    """Refuse columns that cannot serve as subgroups or covariates, and say who lacks one."""
+    dataset = study.dataset("cohort")
+    subgroups = design_with_covariates(dataset, study.columns("cohort", "subgroups"))
+    for name in (name for name, column in subgroups.columns.items() if not column.can_stratify):
+        problem = f"--subgroups: '{name}' is the same for everyone, or is free text or a date"
+        sheet.problems.append((0, problem))
+    for experiment in (e for e in study.experiments("cohort").values() if e.adjust):
+        titles = study.columns("cohort", "adjust")
+        design = design_with_covariates(study.dataset("cohort", experiment.substudy), titles)
+        if why := why_not_adjustable(design, experiment.people_per_class):
+            sheet.problems.append((0, f"--adjust: {why}"))
+        elif not design.has_covariates.all():
+            sheet.warnings.append(f"{experiment.name} {leaves_out(design)}")
+            sites = np.array(experiment.sites.of_people if experiment.sites else [])
+            if experiment.sites and (lost := set(sites) - set(sites[design.has_covariates])):
+                site = experiment.sites.names[min(lost)]
+                sheet.problems.append((0, f"--adjust: nobody at '{site}' has all the covariates"))
 
 
 def _idle_flags(options: Options, study: Study, experiments: list[Experiment]) -> list[str]:

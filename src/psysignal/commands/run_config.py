@@ -65,13 +65,20 @@ class Options:
     def over(self, config: dict[str, Any]) -> dict[str, Any]:
         """`config` with the user's files and flags."""
         given = {key: value for key, value in self.design.items() if value}
-        return with_numbers(reduce(merged, self._layers, config)) | given
+        config = with_numbers(reduce(merged, self._layers, config))
+        if "columns" in given:  # a flag adds to what a file declares
+            given["columns"] = merged(config["columns"] or {}, given["columns"])
+        return config | given
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The config as far as it is known before the sheet is read."""
+        check_config(config := self.over(_shipped()))
+        return config
 
     @property
     def selection(self) -> Selection:
-        """What must be known before the sheet is read."""
-        check_config(config := self.over(_shipped()))
-        return Selection.from_config(config)
+        return Selection.from_config(self.settings)
 
 
 def make_config(

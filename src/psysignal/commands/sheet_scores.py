@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from psysignal.cohort import survey
-from psysignal.cohort.entries import Sheet
-from psysignal.cohort.predictors import read_predictors
+from psysignal.cohort.entries import Entry, Sheet
+from psysignal.cohort.predictors import read_as_trained
 from psysignal.cohort.selection import Selection
+from psysignal.datasets.base import case_name
 from psysignal.errors import InputError, some_of
 from psysignal.models.card import ModelCard
 from psysignal.models.saved import SavedModel, read_card
@@ -23,7 +24,7 @@ from psysignal.runtime.console import progress
 from psysignal.signals.fingerprints import overlaps, sketch
 from psysignal.signals.novelty import unusual_figures
 from psysignal.tabular.declaration import TABLE
-from psysignal.tabular.rows import case_digest, cut, person_figures, row_hashes
+from psysignal.tabular.rows import case_digest, cut, named_row_hashes, person_figures, row_hashes
 
 
 @dataclass
@@ -91,10 +92,16 @@ def member_cards(card: ModelCard) -> dict[str, ModelCard]:
 
 
 def with_inputs(folder: Path, selection: Selection) -> Selection:
-    """What a sheet must hold for the saved model."""
-    cards = member_cards(read_card(folder))
+    """Return `selection` with what a sheet must hold for the saved model, and its labels."""
+    cards = member_cards(card := read_card(folder))
     columns = cards[TABLE.name].experiment.cleaning["columns"] if TABLE.name in cards else ()
-    return replace(selection, predictors=list(columns), files=list(cards) != [TABLE.name])
+    return replace(
+        selection,
+        predictors=list(columns),
+        files=list(cards) != [TABLE.name],
+        trained_labels=card.label_words,
+        trained_pair=card.pair,
+    )
 
 
 def score_sheet(model: SavedModel, sheet: Sheet, reading: ReadOptions) -> SheetScores:
@@ -150,33 +157,42 @@ def _score_files(
 
 
 def _score_table(model: SavedModel, known: list[_Known], sheet: Sheet, found: SheetScores) -> None:
-    card, own = model.details, found.inputs[TABLE.name]
-    columns, row_of = (
-        card.experiment.cleaning["columns"],
-        {one.case: one.row for one in sheet.entries},
-    )
-    marks = {}
-    for case, cells in read_predictors(sheet, columns).rows_by_case().items():
-        rows = cut(cells, columns)
-        own.scores[case].append(score_windows_of(model, rows.values))
-        own.figures[case].append(figures := person_figures(rows.values, 0, rows.about))
+    card, table = model.details, found.inputs[TABLE.name]
+    predictors, entry_of = read_as_trained(sheet, card), {e.case: e for e in sheet.entries}
+    values = {}
+    for case, cells in predictors.rows_by_case().items():
+        rows = cut(cells, predictors.columns)
+        values[case] = rows.values
+        table.scores[case].append(score_windows_of(model, rows.values))
+        table.figures[case].append(figures := person_figures(rows.values, 0, rows.about))
         found.warn(case, sheet.path.name, unusual_figures(figures, card.training_ranges))
-        marks[case] = case_digest(case, rows.values), row_hashes(rows.values), len(rows)
-        found.digests.append(marks[case][0])
-        found.sketches.append(marks[case][1])
+        found.digests.append(case_digest(case, rows.values))
+        found.sketches.append(row_hashes(rows.values))
+        found.sketches.append(named_row_hashes(entry_of[case].person, rows.values))
     for data in known:
+        digests, hashes = set(data.digests), set(data.sketches.tolist())
         copies = [
             case
-            for case, (_, hashes, count) in marks.items()
-            if 2 * np.isin(hashes, data.sketches).sum() >= count
+            for case, rows in values.items()
+            if 2 * sum(value in hashes for value in row_hashes(rows).tolist()) >= len(rows)
         ]
-        namesakes = [case for case, (digest, *_) in marks.items() if digest in data.digests]
+        namesakes = [
+            case
+            for case, rows in values.items()
+            if hashes.intersection(named_row_hashes(entry_of[case].person, rows).tolist())
+            or digests.intersection(case_digest(name, rows) for name in _case_names(entry_of[case]))
+        ]
         # A few may have the id, age and sex of a training person by chance.
-        if len(namesakes) > max(2, min(len(marks), len(data.digests)) / 10):
+        if len(namesakes) > max(2, min(len(values), len(digests)) / 10):
             copies += namesakes
         for case in dict.fromkeys(copies):
             cause = f"the model was {data.how} these predictors of '{case}'"
-            found.seen.append((row_of[case], cause))
+            found.seen.append((entry_of[case].row, cause))
+
+
+def _case_names(entry: Entry) -> set[str]:
+    """Return what the case may have been called in a study that took any column for the visit."""
+    return {case_name(entry.person, visit) for visit in ("", entry.visit, *entry.extras.values())}
 
 
 def _say_who_lacks(sheet: Sheet, cases: list[str], inputs: dict[str, InputScores]) -> None:

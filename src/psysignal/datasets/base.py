@@ -110,6 +110,8 @@ class Dataset:
     predictors: Sequence[str] = ()
     pair: Sequence[str] = ()
     visits: Sequence[str] = ()  # from first to last
+    readings: dict[str, dict[str, Any]] = field(default_factory=dict)  # of the further columns
+    label_words: dict[str, int] = field(default_factory=dict)  # the class of each, among two
 
     def __post_init__(self) -> None:
         # Results must not depend on the order in which a sheet lists its people.
@@ -161,6 +163,20 @@ class Dataset:
         """Of people or families, in any group."""
         units = {(one.unit, one.label) for one in self.people}
         return min(Counter(label for _, label in units).values())
+
+    @property
+    def titles(self) -> list[str]:
+        """The further columns that anyone has."""
+        return list(dict.fromkeys(title for person in self.people for title in person.extras))
+
+    @property
+    def sheet_conventions(self) -> dict[str, Any]:
+        """What a saved model must know to read another sheet as this one was read."""
+        return {
+            "label_words": dict(zip(self.pair, (1, 0), strict=False)) or self.label_words,
+            "pair": list(self.pair),
+            "readings": {title: self.readings[title] for title in self.predictors if self.readings},
+        }
 
     def column(self, name: str) -> list[str]:
         return [one.extras.get(name, "") for one in self.people]

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 
 from psysignal.datasets.base import Dataset
+from psysignal.evaluation.design.covariates import Reading
 from psysignal.evaluation.design.table import Design, design_of
 
 
 def possible_confounds(dataset: Dataset) -> Design:
-    """A predictor is none, since it is meant to predict."""
-    design = design_with_covariates(dataset)
-    others = design.covariates.drop(columns=list(dataset.predictors), errors="ignore")
-    return replace(design, covariates=others)
+    """Return the design with all further columns but the predictors, which are meant to predict."""
+    titles = [title for title in dataset.titles if title not in dataset.predictors]
+    return design_with_covariates(dataset, titles)
 
 
-def design_with_covariates(dataset: Dataset) -> Design:
-    """Every further column that anyone has is a covariate, as text."""
-    further = pd.DataFrame([one.extras for one in dataset.people], dtype=object).fillna("")
-    return replace(design_of(dataset.case_columns()), covariates=further)
+def design_with_covariates(dataset: Dataset, titles: Iterable[str] | None = None) -> Design:
+    """Return the design with these further columns as covariates, or else with all of them."""
+    cells = {
+        title: dataset.column(title) for title in (dataset.titles if titles is None else titles)
+    }
+    return replace(
+        design_of(dataset.case_columns()),
+        covariates=pd.DataFrame(cells, dtype=object),
+        readings={title: Reading(**reading) for title, reading in dataset.readings.items()},
+    )

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from psysignal.datasets.base import Person
 from psysignal.errors import ConfigError, some_of, suggest
-from psysignal.evaluation.design.covariates import plain_word
+from psysignal.evaluation.design.cells import plain_words
 
 _TWO_GROUPS = {"patients": 1, "controls": 0}
 
@@ -23,7 +24,10 @@ class Sites:
 
 
 def find_sites(
-    people: Sequence[Person], column: str | None, groups: Mapping[str, int] = _TWO_GROUPS
+    people: Sequence[Person],
+    column: str | None,
+    groups: Mapping[str, int] = _TWO_GROUPS,
+    readings: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Sites:
     """Spellings that differ only in case or spacing are one site. `groups` names the labels."""
     if not column:
@@ -35,7 +39,8 @@ def find_sites(
         hint = suggest(column, known) if known else "there are no further columns"
         raise ConfigError(f"no column '{column}' says the site; {hint}")
     cells = [one.extras.get(column, "") for one in people]
-    words = list(map(plain_word, cells))
+    not_missing = (readings or {}).get(column, {}).get("not_missing", ())
+    words = plain_words(cells, not_missing)
     if unknown := [one.id for one, word in zip(people, words, strict=True) if not word]:
         raise ConfigError(f"the site ('{column}') is missing for {some_of(unknown)}")
     order = sorted(set(words))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from psysignal.errors import DataError, RepeatedRowsError, some_of
+from psysignal.evaluation.design.covariates import Reading
 from psysignal.evaluation.design.labels import label_meanings, normalise_label
 from psysignal.evaluation.design.table import Design, design_of
 from psysignal.evaluation.repeated_rows import CERTAIN, SUSPECT, find_repeats
@@ -114,8 +115,8 @@ def _one_each(
     return firsts
 
 
-def case_columns(name: str, given: Any, cohort: Cohort) -> pd.DataFrame:
-    """From a row for each window to one for each case, as a sheet's text."""
+def with_columns(cohort: Cohort, name: str, given: Any) -> Design:
+    """Return the cohort's design with the argument `name`, which has a row for each window."""
     table = pd.DataFrame(given)
     if len(table) != len(cohort.people):
         raise DataError(f"{name} must have a row for each of the {len(cohort.people)} rows of X")
@@ -123,7 +124,9 @@ def case_columns(name: str, given: Any, cohort: Cohort) -> pd.DataFrame:
     for title, column in cells.items():
         problem = f"{name} has several values of '{title}' for"
         firsts = _one_each(column.to_numpy(), cohort.people, cohort.names[cohort.people], problem)
-    return cells.iloc[firsts].rename(columns=str).reset_index(drop=True)
+    categories = dict.fromkeys(map(str, table.select_dtypes("category")), Reading("category"))
+    covariates = cells.iloc[firsts].rename(columns=str).reset_index(drop=True)
+    return replace(cohort.design, covariates=covariates, readings=categories)
 
 
 def _positive_index(classes: np.ndarray, positive: Any) -> int:

@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
 from psysignal.errors import DataError
-from psysignal.evaluation.assessed_data import case_columns, check_cohort, check_count
+from psysignal.evaluation.assessed_data import check_cohort, check_count, with_columns
+from psysignal.evaluation.design.adjustment import leaves_out
 from psysignal.evaluation.design.protocols import PROTOCOLS, one_out_warning, untested_warning
 from psysignal.evaluation.design.splits import assign_folds
 from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
 from psysignal.evaluation.shuffling import refitted_shuffles, weighted_shuffles
-from psysignal.evaluation.statistics.adjustable import why_not_adjustable
+from psysignal.evaluation.statistics.confounds import why_not_adjustable
 from psysignal.evaluation.statistics.permutation import (
     METHODS,
 )
 from psysignal.evaluation.statistics.subgroups import by_subgroup
-from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
+from psysignal.evaluation.statistics.summary import METRIC_COLUMNS, ScoreSummary
+from psysignal.evaluation.targets.base import Target
 from psysignal.evaluation.targets.binary import Binary
 from psysignal.evaluation.targets.multiclass import Multiclass
 from psysignal.evaluation.targets.outcome import Outcome
@@ -170,6 +172,7 @@ def assess(
         Each row's family, which is never split and counts once in intervals and tests.
     adjust : DataFrame, optional
         Covariates of each row. Scores then say what `X` tells beyond them, with the cautious test.
+        People who lack one are left out. A column of pandas' dtype `category` is read as such.
     subgroups : DataFrame, optional
         Columns in whose levels to give figures.
 
@@ -191,33 +194,62 @@ def assess(
         folds=(folds, 2), seed=(seed, 0), permutations=(permutations, 0), repeats=(repeats, 1)
     )
     cohort = check_cohort(model, X, y, groups, folds, positive, visits, families, target)
-    design = cohort.design
-    if adjust is not None:
-        design, permutations = _with_covariates(design, case_columns("adjust", adjust, cohort)), 0
-    levels = (
-        {} if subgroups is None else case_columns("subgroups", subgroups, cohort).to_dict("list")
-    )
-    classes = cohort.classes.tolist()
+    design, classes = cohort.design, cohort.classes.tolist()
     kind = {"binary": Binary(tuple(classes)), "multiclass": Multiclass(classes)}.get(
         target, Outcome()
     )
     if why := kind.why_unfit(model):
         raise DataError(f"{type(model).__name__} {why}")
-    scoring = kind.scoring()
     if len(cohort.people) > len(design):
         for warning in inner_fold_warnings(model):
             warnings.warn(warning, stacklevel=2)
     windows = model.measured(cohort.windows) if stored_measures(model) else cohort.windows
     rows = Rows(windows, cohort.people)
     protocol = "leave_one_person_out" if folds == design.units.max() + 1 else "person_kfold"
+    levels = {} if subgroups is None else with_columns(cohort, "subgroups", subgroups).columns
+    if adjust is not None:
+        design, permutations = with_columns(cohort, "adjust", adjust), 0
+        if why := why_not_adjustable(design, 0 if PROTOCOLS[protocol].one_out else folds):
+            raise DataError(f"adjust: {why}")
+        if not (kept := design.has_covariates).all():
+            warnings.warn(f"adjust {leaves_out(design)}", stacklevel=2)
+            levels = {title: column.of_cases(kept) for title, column in levels.items()}
+            design, rows = design.with_covariates_known(), rows.of_cases(np.flatnonzero(kept))
 
+    scored = score_design(
+        model, rows, design, kind, protocol, folds, seed, permutations, repeats, full_refit
+    )
+    scoring = kind.scoring()
+    figures = partial(scoring.figures, excess=scored.permutation["excess_variance"])
+    return Assessment(
+        scoring.case_table(design, scored.scores),
+        pd.DataFrame(scored.metrics, columns=list(METRIC_COLUMNS)),
+        pd.DataFrame(scored.splits),
+        scored.permutation,
+        folds,
+        classes[1] if target == "binary" else None,
+        by_subgroup(design, scored.scores, levels, figures),
+    )
+
+
+def score_design(
+    model: Any,
+    rows: Rows,
+    design: Design,
+    target: Target,
+    protocol: str,
+    folds: int,
+    seed: int,
+    permutations: int,
+    repeats: int = 1,
+    full_refit: bool = False,
+) -> ScoreSummary:
+    """Cross-validate a model and test it, with the folds and seeds that the workflow would use."""
+    scoring, strata = target.scoring(), target.strata(design.targets, folds)
     by_repeat, splits, shuffles = [], [], None
     for repeat in range(repeats if PROTOCOLS[protocol].repeatable else 1):
-        # The folds, and the seeds of a model without one, are those that the workflow would use.
-        fold_of = assign_folds(
-            design, kind.strata(design.targets, folds), protocol, folds, seed + repeat
-        )
-        engine = FoldEngine(design, kind, partial(_fresh, model, seed + repeat * folds))
+        fold_of = assign_folds(design, strata, protocol, folds, seed + repeat)
+        engine = FoldEngine(design, target, partial(_fresh, model, seed + repeat * folds))
         is_tested = repeat == 0 and permutations > 0
         scores, fitted = engine.cross_validate(
             rows, rows, fold_of, weigh=is_tested and not full_refit
@@ -228,33 +260,9 @@ def assess(
             weights, exact = [fold.weights for fold in fitted], fitted[0].exact
             shuffles = weighted_shuffles(
                 design, scoring, weights, exact, fold_of, permutations, seed
-            )
-            shuffles = shuffles or refitted_shuffles(
-                engine, rows, rows, fold_of, scores, permutations, seed
-            )
-
-    found = OutOfFold(rows.cases, np.array(by_repeat), PROTOCOLS[protocol], folds, splits[0])
-    scored = scoring.summarise(design, found, shuffles, _RESAMPLES, seed)
-    return Assessment(
-        scoring.case_table(design, scored.scores),
-        pd.DataFrame(scored.metrics, columns=list(METRIC_COLUMNS)),
-        pd.DataFrame(scored.splits),
-        scored.permutation,
-        folds,
-        classes[1] if target == "binary" else None,
-        by_subgroup(
-            design,
-            scored.scores,
-            levels,
-            partial(scoring.figures, excess=scored.permutation["excess_variance"]),
-        ),
-    )
-
-
-def _with_covariates(design: Design, covariates: pd.DataFrame) -> Design:
-    if why := why_not_adjustable(covariates, design.labels):
-        raise DataError(f"adjust: {why}")
-    return replace(design, covariates=covariates)
+            ) or refitted_shuffles(engine, rows, rows, fold_of, scores, permutations, seed)
+    out_of_fold = OutOfFold(rows.cases, np.array(by_repeat), PROTOCOLS[protocol], folds, splits[0])
+    return cast(ScoreSummary, scoring.summarise(design, out_of_fold, shuffles, _RESAMPLES, seed))
 
 
 def _fresh(model: Any, first_seed: int, fold: int) -> Any:

@@ -34,6 +34,11 @@ class Rows:
         )
         return Rows(values[rows], self.cases[rows])
 
+    def of_cases(self, cases: np.ndarray) -> Rows:
+        """Return the windows of the sorted `cases`, which are then numbered from 0."""
+        kept = self.where(np.isin(self.cases, cases))
+        return Rows(kept.values, np.searchsorted(cases, kept.cases))
+
 
 @dataclass(frozen=True)
 class FoldEngine:
@@ -116,7 +121,7 @@ class FoldEngine:
             held_out.append(self.target.score(fitted, rows.values, rows.cases))
             tested.append(self.target.score(fitted, test.values, test.cases))
         scores = person_means(np.concatenate(owners), np.concatenate(held_out))
-        expected = expected_scores(self.design.covariates, cases, scores, inner.labels)
+        expected = expected_scores(self.design.columns.values(), cases, scores, inner.labels)
         residuals = np.mean(tested, axis=0) - expected[test.cases]
         return Scored(self.target.from_residuals(residuals, inner.targets))
 

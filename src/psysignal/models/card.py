@@ -28,6 +28,9 @@ class ModelCard:
     recordings are known again by their `training_digests`, and cropped ones by `training_sketches`.
     `outdated` says why the model's study no longer backs it. One that combines inputs has the card
     of each in `members`. The controls of an `adaptation` have `adaptation_sketches`.
+
+    `label_words` has the class of each label in the training sheet, `pair` its two `--classes`, and
+    `readings` how its predictors were read. `training_ids` are hashes of the people's ids.
     """
 
     signal: str
@@ -47,6 +50,10 @@ class ModelCard:
     outdated: str | None = None
     adaptation: Adaptation | None = None
     adaptation_sketches: np.ndarray | None = None
+    label_words: dict[str, int] = field(default_factory=dict)
+    pair: list[str] = field(default_factory=list)
+    readings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    training_ids: np.ndarray | None = None
 
     @classmethod
     def from_json(cls, card: dict[str, Any]) -> Self:

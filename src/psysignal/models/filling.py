@@ -12,7 +12,10 @@ from psysignal.models.ensemble import SelectedEnsemble
 
 @dataclass(eq=False, kw_only=True)
 class FillingEnsemble(SelectedEnsemble):
-    """A missing value becomes the training mean, so that lacking it says nothing of the label."""
+    """A missing value becomes the training mean, and there is no feature for lacking it.
+
+    All who lack it then share one value, so a gap that goes with the label can still be learned.
+    """
 
     ALLOWS_NAN = True
 

@@ -51,6 +51,7 @@ _OF_THE_JOB = ("checkpoint", "n_jobs", "noise")
 _OF_THE_FOLDER = ("outdated", "format_version", "psysignal_version")
 _LONG = (
     "training_sketches",
+    "training_ids",
     "adaptation_sketches",
 )  # parts of a card that are kept with the arrays
 

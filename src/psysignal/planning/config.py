@@ -80,6 +80,7 @@ class Config:
     visit_column: str | None = None
     visit_order: Sequence[str | int] | None = None
     family_column: str | None = None
+    columns: dict[str, dict[str, Any]] | None = None
     adjust: Sequence[str] | None = None
     subgroups: Sequence[str] | None = None
     harmonise: bool = False

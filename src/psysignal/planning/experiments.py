@@ -214,7 +214,9 @@ def resolve(
     built = build_model(model.path, model.params | entry.params, sampling_rate_hz=rate)
     inputs = find_inputs(entry, built, cleaning, window)
     sites = (
-        find_sites(dataset.people, config.site_column, dataset.groups) if protocol.by_site else None
+        find_sites(dataset.people, config.site_column, dataset.groups, dataset.readings)
+        if protocol.by_site
+        else None
     )
     n_folds = len(sites.names) if sites else entry.folds or config.folds
     limit = config.thin_above_beats if entry.thin else None

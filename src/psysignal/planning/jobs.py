@@ -233,12 +233,12 @@ class Jobs:
         )
 
     def model(self, dataset: str, experiment: str) -> Job:
-        data = self.study.dataset(dataset)
         chosen = self.study.experiment(dataset, experiment)
+        data = self.study.dataset(dataset, chosen.substudy)
         if chosen.adjust:
             refuse([f"{experiment} cannot be saved, since a recording alone has no covariates"])
         about = {"dataset": dataset, "simulated": data.simulated, "credit": data.credit}
-        card = chosen.spec.to_json() | about | {"signal": chosen.signal}
+        card = chosen.spec.to_json() | about | data.sheet_conventions | {"signal": chosen.signal}
         stage = self._stages(dataset, experiment).refit
         if not self.study.signal(dataset).classifies:
             return self._training(stage, dataset, experiment, {"card": card}, "score")
@@ -363,7 +363,7 @@ class Jobs:
     def confounds(self, dataset: str, substudy: str = "") -> Job:
         data, places = self.study.dataset(dataset, substudy), self.study.factory(dataset, substudy)
         extras = [one.extras for one in data.people]
-        watched = [data.case_columns(), data.classes, data.predictors, extras]
+        watched = [data.case_columns(), data.classes, data.predictors, extras, data.readings]
         return Job(
             "confounds", places=places, code=(DATASETS[dataset], _SUBSTUDIES), watched=watched
         )
@@ -425,6 +425,7 @@ class Jobs:
                 keys,
                 data.case_columns(),
                 [one.extras for one in data.people],
+                data.readings,
                 data.caveats,
                 data.pooled,
                 data.simulated,

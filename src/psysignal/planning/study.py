@@ -36,6 +36,7 @@ _OF_A_SHEET = (
     "where",
     "visit_column",
     "visit_order",
+    "columns",
     "family_column",
     "subgroups",
     "adjust",
@@ -121,14 +122,17 @@ class Study:
         """The part whose people have recordings or windows under `key`."""
         return holding(self.dataset(dataset), self.sharing(dataset, key).signal)
 
-    def columns(self, dataset: str, key: str, substudy: str = "") -> dict[str, list[str]]:
-        """The cells of the columns that the config lists under `subgroups` or `adjust`."""
-        known = {name for one in self.dataset(dataset).people for name in one.extras}
+    def columns(self, dataset: str, key: str, substudy: str = "") -> dict[str, list[Any]]:
+        """The cells of the columns that the config lists under `subgroups` or `adjust`.
+
+        After them comes the column's reading, so that a change to either is noticed.
+        """
+        known, data = self.dataset(dataset).titles, self.dataset(dataset, substudy)
         for name in (names := experiments.column_names(getattr(self.config, key))):
             if name not in known:
                 hint = suggest(name, known) if known else "there are no further columns"
                 raise ConfigError(f"{key}: no further column is named '{name}'; {hint}")
-        return {name: self.dataset(dataset, substudy).column(name) for name in names}
+        return {name: [*data.column(name), data.readings.get(name)] for name in names}
 
     def reading_seconds(self, dataset: str, substudy: str = "") -> float:
         """How long one person's files are likely to take."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from psysignal.evaluation.statistics.permutation import ACROSS_SHAPES
 from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.models.card import ModelCard
 from psysignal.models.ranking import THRESHOLD
@@ -38,14 +39,15 @@ def body(
     distance: Html,
     notes: list[str],
     files: list[dict[str, str]],
+    cohort: str,
 ) -> Html:
-    """`distance` is from `shift`, and `files` the warnings on recordings."""
+    """`distance` is from `shift`, and `files` the warnings on recordings. `cohort` says on whom."""
     simulated = ["The model was trained on simulated people."] if card.simulated else []
     banners = [*simulated, *(f"Warning: {text}." for text in notes)]
     figures = _two_classes if card.experiment.target == "binary" else _other_target
     return html.join(
         [
-            html.tag("h1", f"{result.name} on another cohort"),
+            html.tag("h1", f"{result.name} on {cohort}"),
             *(html.tag("p", text, "banner") for text in banners),
             html.tag("p", opening.figure(result), "lead"),
             figures(result, card),
@@ -104,7 +106,6 @@ def _other_target(result: Result, card: ModelCard) -> Html:
         [
             html.tag("p", f"{section.sentence(result)} {opening.against_chance(result)}"),
             _beside(result, card, titles),
-            html.note("The intervals are as wide as those from folds, and so are cautious here."),
             section.figure(),
         ]
     )
@@ -117,6 +118,7 @@ def _ranking(result: Result, card: ModelCard) -> Html:
         _beside(result, card, {"auc": "AUC"})
         + html.note(
             f"Against chance, one-sided, by shuffling labels: p {html.p_value(result.test['auc'])}."
+            + (f" {ACROSS_SHAPES}" if result.test.get("across_shapes") else "")
         )
         + performance.roc_and_scores(result)
     )

@@ -48,7 +48,8 @@ class StoredStudy:
             dataset + one: json.loads(self._page.with_name(f"{dataset}{one}.json").read_bytes())
             for one in parts
         }
-        self.results = [Result(self.folder / name) for name in experiments]
+        cases = [person.name for person in self.dataset.people]
+        self.results = [Result(self.folder / name, cases) for name in experiments]
         self._about = cache(partial(read_about, kind="recordings"))
         self.published = {} if self.dataset.simulated else published(dataset)
 

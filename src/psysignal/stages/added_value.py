@@ -33,7 +33,9 @@ def run(experiments: list[dict[str, Any]], output: str) -> None:
         names = ["score", *(name for name in joined if name.startswith("choice_"))]
         scores = np.array([person_means(joined["person"], joined[name]) for name in names])
         shown = design.cases[[f"has_{name}" for name in spec.combines]].to_numpy()
-        found = added_values(design, scoring, shown, scores, excess_by_folds(spec.n_folds))
+        trainings = [~np.isin(np.arange(len(design)), fold["person"]) for fold in folds]
+        excess = excess_by_folds(spec.n_folds)
+        found = added_values(design, scoring, shown, scores, excess, trainings)
         about = {"metric": scoring.statistic_names[0], "experiment": spec.name}
         rows += [
             {"input": name} | about | own for name, own in zip(spec.combines, found, strict=True)

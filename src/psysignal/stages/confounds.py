@@ -17,6 +17,6 @@ def run(factory: str, options: dict[str, Any], output: str) -> None:
     table = Path(output).with_name(Path(output).name.replace("confounds", "table1"))
     write_frame(table, table_one(design_with_covariates(dataset), dataset.groups))
     found = [
-        one for one in check_covariates(possible_confounds(dataset)) if not one.is_of_some_groups
+        one for one in check_covariates(possible_confounds(dataset)) if not one.is_only_described
     ]
     write_csv(Path(output), ("column", "auc", "p"), ((one.name, one.auc, one.p) for one in found))

@@ -23,7 +23,7 @@ from psysignal.evaluation.targets.scoring import OutOfFold, Scoring
 from psysignal.runtime.software import loaded_versions, merge_versions
 from psysignal.stages.shared.decisions import write_decisions
 from psysignal.stages.shared.learning_curve import learning_curve
-from psysignal.stages.shared.stored_design import Split, read_columns
+from psysignal.stages.shared.stored_design import Split, dataset_design
 from psysignal.storage.spreadsheets import write_csv, write_frame, write_frame_if_any
 from psysignal.storage.summary import ExperimentSpec, Summary, write_summary
 from psysignal.storage.tables import read_table
@@ -87,7 +87,12 @@ def run(
         explained = [about.get("uses", {}) for about in first_split]
         explanation = gather_explanations(explained, split.design.targets, design.design_effect)
     in_subgroups, visits = pd.DataFrame(), pd.DataFrame()
-    if (columns := read_columns(dataset, subgroups)) and not protocol.leaky:
+    if dataset and not protocol.leaky:
+        everyone = dataset_design(dataset, subgroups)
+        scored_rows = everyone.cases["key"].isin(design.cases["key"]).to_numpy()
+        columns = {
+            title: column.of_cases(scored_rows) for title, column in everyone.columns.items()
+        }
         figures = partial(scoring.figures, excess=scored.permutation["excess_variance"])
         in_subgroups = by_subgroup(design, scored.scores, columns, figures)
     if design.roles.visit:
@@ -140,4 +145,6 @@ def _joined(
 def _stored_shuffles(path: Path, scoring: Scoring) -> Shuffles:
     columns, about = read_table(path, "shuffles")
     shuffled = np.column_stack([columns[name] for name in scoring.statistic_names])
-    return Shuffles("refit", np.array(about["real"]), shuffled, stops_early=True)
+    return Shuffles(
+        "refit", np.array(about["real"]), shuffled, True, about.get("across_shapes", False)
+    )

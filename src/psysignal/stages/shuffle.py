@@ -17,4 +17,10 @@ def run(count: int, **arguments: Any) -> None:
     scores, _ = engine.cross_validate(training, test, fold_of)
     shuffles = refitted_shuffles(engine, training, test, fold_of, scores, count, job.seed)
     columns = dict(zip(engine.target.scoring().statistic_names, shuffles.shuffled.T, strict=True))
-    write_table(Path(job.output), "shuffles", columns, real=shuffles.real.tolist())
+    write_table(
+        Path(job.output),
+        "shuffles",
+        columns,
+        real=shuffles.real.tolist(),
+        across_shapes=shuffles.across_shapes,
+    )

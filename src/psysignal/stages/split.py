@@ -12,7 +12,7 @@ from psysignal.errors import LeakError
 from psysignal.evaluation.design.splits import split_design
 from psysignal.evaluation.design.table import design_of
 from psysignal.evaluation.targets.registry import TARGETS
-from psysignal.stages.shared.stored_design import read_columns
+from psysignal.stages.shared.stored_design import dataset_design
 from psysignal.storage.tables import read_about, read_table, write_table
 
 
@@ -32,9 +32,18 @@ def run(
 ) -> None:
     """`dataset` has the factory and options that give the columns to `adjust` for.
 
-    With the `folders` of several inputs' windows, each case is one row.
+    Cases that lack one of those are left out. With the `folders` of several inputs' windows,
+    each case is one row.
     """
     table, _ = read_table(Path(people), "people")
+    covariates: dict[str, Any] = {}
+    if dataset:
+        everyone = dataset_design(dataset, adjust)
+        complete, kept = everyone.with_covariates_known(), everyone.has_covariates
+        table = {name: column[kept] for name, column in table.items()}
+        sites = sites and np.array(sites)[kept].tolist()
+        readings = {title: vars(reading) for title, reading in complete.readings.items()}
+        covariates = {"covariates": complete.covariates.to_dict("list"), "readings": readings}
     n_windows = np.ones(len(table["key"]), int)
     for name, folder in (folders or {}).items():
         _count_windows(
@@ -51,7 +60,7 @@ def run(
         protocol=protocol,
         n_windows=n_windows.tolist(),
         people={name: column.tolist() for name, column in table.items()},
-        covariates=read_columns(dataset, adjust),
+        **covariates,
     )
 
 

@@ -82,6 +82,7 @@ class ChanceTest(TypedDict, total=False):
     excess_variance: float
     measured_factors: dict[str, float]
     design_effect: float
+    across_shapes: bool
     auc: float
     accuracy: float
     p: float

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,21 @@ def case_digest(name: str, rows: np.ndarray) -> str:
 
 
 def row_hashes(rows: np.ndarray) -> np.ndarray:
-    """Of the rows by which a person would be known under any name."""
+    """Return a hash of each row by which a person would be known under any name."""
     rare = [row for row in rows if len(set(row[row % 1 > 0])) >= _FEWEST_FRACTIONS]
-    digests = b"".join(hashlib.sha256(row.tobytes()).digest()[:8] for row in rare)
-    return np.frombuffer(digests, np.uint64)
+    return _hashes(row.tobytes() for row in rare)
+
+
+def named_row_hashes(person: str, rows: np.ndarray) -> np.ndarray:
+    """Return a hash of each row together with its person's id, whatever the visit is called."""
+    return _hashes(person.encode() + row.tobytes() for row in rows)
+
+
+def id_hashes(people: Iterable[str]) -> np.ndarray:
+    return _hashes(person.casefold().encode() for person in dict.fromkeys(people))
+
+
+def _hashes(contents: Iterable[bytes]) -> np.ndarray:
+    return np.frombuffer(
+        b"".join(hashlib.sha256(data).digest()[:8] for data in contents), np.uint64
+    )

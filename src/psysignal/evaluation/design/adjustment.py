@@ -1,46 +1,55 @@
 """What a signal tells beyond covariates such as age and sex.
 
 The covariates are taken out of a model's scores, as in Dinga et al. 2020, and never out of its
-features, which can leak them into a non-linear model (Hamdan et al. 2023).
+features, which can leak them into a non-linear model (Hamdan et al. 2023). Cases that lack one are
+left out beforehand, since their scores would still follow it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
-import pandas as pd
 from sklearn.linear_model import Ridge
 from sklearn.preprocessing import SplineTransformer
 
-from psysignal.evaluation.design.covariates import levels_of
+from psysignal.errors import listed
+from psysignal.evaluation.design.covariates import Column
+from psysignal.evaluation.design.table import Design
 
 INNER_FOLDS = 5
 FEWEST_A_CLASS = 4  # so that two folds leave two to each inner split
 _PENALTY = 0.01  # only to settle columns that repeat each other
 
 
-def covariate_basis(covariates: pd.DataFrame, training: np.ndarray) -> np.ndarray:
-    """A row for each case: a spline for each number, and a column for each category.
+def leaves_out(design: Design) -> str:
+    """Return the end of a sentence on the cases that an adjusted analysis cannot use."""
+    lacked = [f"'{title}'" for title, column in design.columns.items() if not column.known.all()]
+    noun = "visits" if design.roles.visit else "people"
+    return (
+        f"leaves out the {(~design.has_covariates).sum()} of {len(design)} {noun} with "
+        f"{listed(lacked, 'or')} missing, since their scores cannot be adjusted"
+    )
 
-    A missing number becomes the median of the `training` cases, and its absence a column.
-    """
+
+def covariate_basis(covariates: Iterable[Column], training: np.ndarray) -> np.ndarray:
+    """Return a row for each case: a spline for each number, and a column for each category."""
     parts = []
-    for _, cells in covariates.items():
-        numbers, words = levels_of(cells.tolist())
-        if numbers is None:
-            parts.append(words[:, None] == np.unique(words[training]))
-            continue
-        missing = np.isnan(numbers)
-        parts.append(missing[:, None])
-        if len(np.unique(known := numbers[training][~missing[training]])) > 1:
-            spline = SplineTransformer(n_knots=3).fit(known[:, None])
-            parts.append(spline.transform(np.where(missing, np.median(known), numbers)[:, None]))
+    for column in covariates:
+        if column.categories is not None:
+            parts.append(column.categories)
+        if column.numbers is not None and len(np.unique(column.numbers[training])) > 2:
+            spline = SplineTransformer(n_knots=3).fit(column.numbers[training, None])
+            parts.append(spline.transform(column.numbers[:, None]))
+        elif column.numbers is not None:
+            parts.append(column.numbers[:, None] == np.unique(column.numbers[training]))
     return np.hstack(parts).astype(float)
 
 
 def expected_scores(
-    covariates: pd.DataFrame, training: np.ndarray, scores: np.ndarray, labels: np.ndarray
+    covariates: Iterable[Column], training: np.ndarray, scores: np.ndarray, labels: np.ndarray
 ) -> np.ndarray:
-    """For each case, the score that its covariates alone would lead one to expect.
+    """Return the score that each case's covariates alone would lead one to expect.
 
     It is learned from the `training` cases' out-of-fold `scores`, and is shifted so that what
     remains of those has 0 midway between their classes.

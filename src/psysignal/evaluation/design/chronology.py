@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-from psysignal.evaluation.design.covariates import are_dates, day_numbers
+from psysignal.evaluation.design.cells import are_dates, day_numbers
 
 # Before the baseline is negative. Visits named by a time or a number come at `_NUMBERED`.
 _STAGES = {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from psysignal.evaluation.design.chronology import chronological
+from psysignal.evaluation.design.covariates import Column, Reading, read_column
 from psysignal.evaluation.design.kinship import Kinship
 
 
@@ -31,11 +32,15 @@ class Roles:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Everywhere else a case is its row number here. `covariates` may have any titles."""
+    """Everywhere else a case is its row number here. `covariates` has further columns as text.
+
+    Those that lack an entry in `readings` are read by guessing.
+    """
 
     cases: pd.DataFrame
     roles: Roles = Roles()
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    readings: Mapping[str, Reading] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -75,6 +80,29 @@ class Design:
             return None
         return np.asarray(pd.factorize(self.cases[self.roles.site], sort=True)[0])
 
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        """The covariates, as they are read."""
+        return {
+            str(name): read_column(cells.tolist(), self.readings.get(str(name)), str(name))
+            for name, cells in self.covariates.items()
+        }
+
+    @cached_property
+    def has_covariates(self) -> np.ndarray:
+        """Whether each case has a value in all the covariates."""
+        known = (column.known for column in self.columns.values())
+        return np.asarray(np.all([np.ones(len(self), bool), *known], axis=0))
+
+    def with_covariates_known(self) -> Design:
+        """Return the cases that have every covariate, with those read as they are here."""
+        rows = np.flatnonzero(self.has_covariates)
+        return replace(
+            self.subset(rows),
+            covariates=self.covariates.iloc[rows].reset_index(drop=True),
+            readings={name: column.settled for name, column in self.columns.items()},
+        )
+
     @property
     def visit_order(self) -> list[str]:
         """The visits from first to last. A design that does not number them goes by their names."""
@@ -94,6 +122,13 @@ class Design:
     @property
     def design_effect(self) -> float:
         return self.kinship.design_effect(self.labels) if self.kinship else 1.0
+
+    @property
+    def class_effects(self) -> np.ndarray:
+        """The design effect within each class."""
+        if self.kinship:
+            return self.kinship.class_effects(self.labels)
+        return np.ones(self.labels.max() + 1)
 
     def fewest_units(self, labels: np.ndarray | None = None) -> int:
         """In any of its own classes, or of those in `labels`."""
@@ -118,6 +153,8 @@ class Design:
 def design_of(columns: Mapping[str, Any], sites: Any = None) -> Design:
     """From `person` and `label`, any `outcome`, `visit` and `unit`, and sites by number."""
     cases = pd.DataFrame(columns).astype({"label": int})
+    if "outcome" in cases:
+        cases["outcome"] = cases["outcome"].astype(float)
     roles = Roles(
         target="outcome" if "outcome" in cases else "label",
         unit="unit" if "unit" in cases else "person",

@@ -42,6 +42,11 @@ def effects(
     centred = np.where(known, values - means, 0)
     # What differs only by rounding is constant, in any unit.
     centred[:, np.abs(centred).max(axis=0, initial=0) <= 1e-12 * np.abs(means)] = 0
+    agreement = kinship.correlations(centred) if kinship else np.zeros(0)
+
+    def clustered(error: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        return error * np.sqrt(kinship.inflation(rows, agreement)) if kinship else error
+
     with np.errstate(invalid="ignore", divide="ignore"):
         difference, error, pooled, freedom = (
             one[0] for one in _contrast(centred, known, labels[None])
@@ -50,11 +55,12 @@ def effects(
         for block in relabellings(labels, np.zeros(len(labels)), shuffles, seed, kinship):
             for rows in np.array_split(block, 1 + len(block) // 200):
                 shuffled, spread, *_ = _contrast(centred, known, rows)
-                largest += np.nan_to_num(np.abs(shuffled / spread)).max(axis=1, initial=0).tolist()
+                t = np.nan_to_num(np.abs(shuffled / clustered(spread, rows)))
+                largest += t.max(axis=1, initial=0).tolist()
         correction = 1 - 3 / (4 * freedom - 1)
         g = correction * difference / pooled
         half = np.quantile(largest, 0.95, method="higher") * np.sqrt(
-            (correction * error / pooled) ** 2 + g**2 / (2 * freedom)
+            (correction * clustered(error, labels) / pooled) ** 2 + g**2 / (2 * freedom)
         )
     return Effects(g, g - half, g + half)
 

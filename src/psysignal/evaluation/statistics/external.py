@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from psysignal.evaluation.design.kinship import Kinship
+from psysignal.evaluation.statistics.intervals import auc_influences, spanning_delong
 from psysignal.evaluation.statistics.metrics import metrics_with_intervals
-from psysignal.evaluation.statistics.permutation import STATISTICS
+from psysignal.evaluation.statistics.permutation import STATISTICS, moves_across_shapes
 from psysignal.evaluation.statistics.significance import permutation_test
-from psysignal.evaluation.statistics.summary import ScoreSummary, both_levels
+from psysignal.evaluation.statistics.summary import Figures, ScoreSummary, both_levels
 from psysignal.models.ranking import person_means
 from psysignal.storage.summary import ChanceTest
 
@@ -37,27 +37,38 @@ def summarise_external(
     kinship: Kinship | None = None,
 ) -> ScoreSummary:
     """From each window's label, person and score."""
-    own_labels, own_scores = (
-        person_means(people, labels).round().astype(int),
-        person_means(people, scores),
-    )
-    effect = kinship.design_effect(own_labels) if kinship else 1.0
-    figures = partial(metrics_with_intervals, resamples=resamples, seed=seed, design_effect=effect)
+    case_labels = person_means(people, labels).round().astype(int)
+    case_scores = person_means(people, scores)
+    units = kinship.units if kinship else np.arange(len(case_labels))
+    effects = Kinship(units, units).class_effects(case_labels)
     table = both_levels(
-        figures(own_labels, own_scores, np.arange(len(own_labels))), figures(labels, scores, people)
+        _case_figures(case_labels, case_scores, units, resamples, seed),
+        metrics_with_intervals(labels, scores, people, resamples, seed, class_effects=effects),
     )
     p_values = dict.fromkeys(STATISTICS, np.nan)
     if len(np.unique(labels)) > 1:
-        p_values = permutation_test(own_labels, own_scores, permutations, seed, kinship=kinship)
+        p_values = permutation_test(case_labels, case_scores, permutations, seed, kinship=kinship)
     test = ChanceTest(
         method="external",
         refitted=False,
-        design_effect=effect,
+        design_effect=kinship.design_effect(case_labels) if kinship else 1.0,
+        across_shapes=moves_across_shapes(case_labels, np.zeros(len(units)), kinship),
         count=permutations,
         auc=p_values["auc"],
         accuracy=p_values["accuracy"],
     )
-    return ScoreSummary(own_scores, table, test, [])
+    return ScoreSummary(case_scores, table, test, [])
+
+
+def _case_figures(
+    labels: np.ndarray, scores: np.ndarray, units: np.ndarray, resamples: int, seed: int
+) -> Figures:
+    effects, cases = Kinship(units, units).class_effects(labels), np.arange(len(labels))
+    figures = metrics_with_intervals(labels, scores, cases, resamples, seed, class_effects=effects)
+    if fewest := min(len(set(units[labels == label])) for label in (0, 1)):
+        influences = auc_influences(labels, scores)
+        figures["auc"] = spanning_delong(figures["auc"], influences, units, fewest)
+    return figures
 
 
 def by_site(
@@ -65,17 +76,14 @@ def by_site(
     site_of: np.ndarray,
     labels: np.ndarray,
     scores: np.ndarray,
-    design_effect: float = 1,
+    units: np.ndarray | None = None,
 ) -> list[dict[str, Any]]:
     """`SITE_COLUMNS` from people's scores. Each site is a separate test set to its own model."""
-    rows = []
+    rows, units = [], np.arange(len(labels)) if units is None else units
     for site, name in enumerate(names):
-        own = np.flatnonzero(site_of == site)
-        found = metrics_with_intervals(
-            labels[own], scores[own], own, 100, 0, design_effect=design_effect
-        )
-        figures = *found["auc"], found["accuracy"][0], found["balanced_accuracy"][0]
-        rows.append(
-            dict(zip(SITE_COLUMNS, (name, len(own), int(labels[own].sum()), *figures), strict=True))
-        )
+        here = site_of == site
+        figures = _case_figures(labels[here], scores[here], units[here], 100, 0)
+        values = *figures["auc"], figures["accuracy"][0], figures["balanced_accuracy"][0]
+        counts = int(here.sum()), int(labels[here].sum())
+        rows.append(dict(zip(SITE_COLUMNS, (name, *counts, *values), strict=True)))
     return rows

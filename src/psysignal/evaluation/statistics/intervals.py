@@ -7,6 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+from scipy.special import expit, logit
+from scipy.stats import rankdata
+from scipy.stats import t as student
+
 Variance = Callable[[float], float]  # of an estimate, given the true value
 
 _Z2 = 1.959964**2
@@ -59,3 +64,32 @@ def score_limit(value: float, variance: Variance, end: float, factor: float = 1)
         else:
             end = middle
     return inside
+
+
+def auc_influences(labels: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Return each case's part in the error of the AUC. Their squares sum to DeLong's variance."""
+    influences, ranks = np.zeros(len(labels)), rankdata(scores)
+    for label, sign in ((0, -1), (1, 1)):
+        members = labels == label
+        beaten, count = (
+            (ranks[members] - rankdata(scores[members])) / (~members).sum(),
+            members.sum(),
+        )
+        influences[members] = sign * (beaten - beaten.mean()) / np.sqrt(count * max(count - 1, 1))
+    return influences
+
+
+def spanning_delong(
+    figure: tuple[float, float, float], influences: np.ndarray, units: np.ndarray, fewest: int
+) -> tuple[float, float, float]:
+    """Widen an AUC's interval to hold DeLong's on the logit scale, over units (Obuchowski 1997).
+
+    A score interval takes both classes for equally spread, and is too narrow where the smaller
+    class, of `fewest` units, is the more variable.
+    """
+    area, low, high = figure
+    if not 0 < area < 1 or fewest < 2 or np.isnan(low):
+        return figure
+    error = np.linalg.norm(np.bincount(units, influences)) / (area * (1 - area))
+    limits = expit(logit(area) + student.ppf([0.025, 0.975], fewest - 1) * error)
+    return area, float(min(low, limits[0])), float(max(high, limits[1]))

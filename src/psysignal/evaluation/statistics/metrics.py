@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -64,7 +64,7 @@ def metrics_with_intervals(
     cross_validated: bool = False,
     chance_auc: float = 0.5,
     excess: float = 1,
-    design_effect: float = 1,
+    class_effects: Sequence[float] | np.ndarray = (1, 1),
     measured: Mapping[str, float] | None = None,
 ) -> dict[str, tuple[float, float, float]]:
     """Value and 95% interval, for a separate test set unless the scores are `cross_validated`.
@@ -72,8 +72,8 @@ def metrics_with_intervals(
     The variance follows from the number of people. Where they have several rows, resampling them
     with all their rows says how much those add. `chance_auc` is the mean AUC under shuffled labels,
     and `excess` multiplies the variance of the limit that says how badly the model may do. The
-    `design_effect` of relatives and visits multiplies both. For the metrics in `measured`, that
-    factor of the variance at chance takes the place of the fixed one.
+    `class_effects` of relatives and visits, in controls and in patients, multiply both. For the
+    metrics in `measured`, that factor of the variance at chance takes the place of the fixed one.
     """
     index = np.unique(people, return_inverse=True)[1]
     own_labels = person_means(index, labels)
@@ -84,11 +84,16 @@ def metrics_with_intervals(
     resampled = _resampled_variances(labels, scores, index, weights)
     one_row = _with_one_row_each(labels, scores, index, weights) or resampled
     unbiased = _at_least_chance(values, labels.mean(), chance_auc) if cross_validated else values
+    of_ranking = np.average(class_effects, weights=1 / np.bincount(own_labels.round().astype(int)))
+    effects = dict(zip(("specificity", "recall"), class_effects, strict=True))
+    effects |= dict.fromkeys(("auc", "balanced_accuracy"), of_ranking)
     result = {}
     for name, variance in _variances(values, own_labels).items():
         value, unseen = values[name], (4 * variance(0.5)) ** 2  # one more may be wrong throughout
         alone = variance(value) if name == "brier" else one_row[name]
-        factor = design_effect * (resampled[name] + unseen) / (alone + unseen)
+        factor = (
+            effects.get(name, max(class_effects)) * (resampled[name] + unseen) / (alone + unseen)
+        )
         below = above = variance
         if measured and name in measured:
             below, above = (

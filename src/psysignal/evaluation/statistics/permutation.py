@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
+from scipy.stats import rankdata
 
 from psysignal.evaluation.design.kinship import Kinship
 from psysignal.evaluation.statistics.within_sites import auc_within, site_rows
@@ -26,6 +27,10 @@ METHODS = {
     "rank": "a rank test of the scores of a separate test set",
     "outdated": "of an earlier release, whose p can be too small; run the workflow again",
 }
+ACROSS_SHAPES = (
+    "Few families or people were alike enough in their members and visits to trade places, so "
+    "shuffles exchanged the targets of any two, and each statistic was studentised."
+)
 STATISTICS = ("auc", "accuracy")
 Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]  # of labels and scores
 # A test on scores from folds that does not refit takes this many times the classical variance.
@@ -39,12 +44,16 @@ _BATCH = 500
 
 @dataclass(frozen=True)
 class Shuffles:
-    """The `STATISTICS` of the real labels, and in a row each, of shuffled ones."""
+    """The `STATISTICS` of the real labels, and in a row each, of shuffled ones.
+
+    Where few units are alike in shape, their targets were exchanged `across_shapes`.
+    """
 
     method: str
     real: np.ndarray
     shuffled: np.ndarray
     stops_early: bool = False
+    across_shapes: bool = False
 
     def p_values(self, reported: np.ndarray) -> list[float]:
         """One-sided. Where what was shuffled does better than the `reported` figures, those count.
@@ -62,29 +71,72 @@ class Shuffles:
 
 
 def statistics_of(
-    labels: np.ndarray, scores: np.ndarray, sites: np.ndarray | None = None
+    labels: np.ndarray, scores: np.ndarray, sites: np.ndarray | None = None, balanced: bool = False
 ) -> np.ndarray:
-    """The `STATISTICS` of each row of people. With `sites`, the AUC is that within them."""
-    accuracy = ((scores > THRESHOLD) == labels).mean(axis=-1)
+    """Return the `STATISTICS` of each row of people. With `sites`, the AUC is that within them.
+
+    The accuracy must be `balanced` where shuffles change the classes' numbers of cases.
+    """
+    calls = scores > THRESHOLD
+    accuracy = auc_within(labels, calls, sites) if balanced else (calls == labels).mean(axis=-1)
     return np.stack([auc_within(labels, scores, sites), accuracy], axis=-1)
+
+
+def _blocks(fold_of: np.ndarray, kinship: Kinship | None) -> np.ndarray:
+    """Folds of one unit do not depend on labels, and are shuffled as one."""
+    n_units = kinship.units.max() + 1 if kinship else len(fold_of)
+    return np.zeros(len(fold_of)) if len(np.unique(fold_of)) == n_units else fold_of
+
+
+def moves_across_shapes(labels: np.ndarray, fold_of: np.ndarray, kinship: Kinship | None) -> bool:
+    return kinship is not None and kinship.few_can_move(labels, _blocks(fold_of, kinship))
 
 
 def relabellings(
     labels: np.ndarray, fold_of: np.ndarray, count: int, seed: int, kinship: Kinship | None = None
 ) -> Iterator[np.ndarray]:
-    """Batches of rows. Folds of one unit do not depend on labels, and are shuffled as one."""
-    rng = np.random.default_rng(seed)
-    if len(np.unique(fold_of)) == (kinship.units.max() + 1 if kinship else len(labels)):
-        fold_of = np.zeros(len(labels))
-    blocks = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
+    """Yield `count` rows of labels in batches, each shuffled within the folds."""
+    rng, across_shapes = np.random.default_rng(seed), moves_across_shapes(labels, fold_of, kinship)
+    block_of = _blocks(fold_of, kinship)
+    blocks = [np.flatnonzero(block_of == block) for block in np.unique(block_of)]
     for first in range(0, count, _BATCH):
         if kinship:
-            yield kinship.shuffled(labels, fold_of, min(_BATCH, count - first), rng)
+            yield kinship.shuffled(labels, block_of, min(_BATCH, count - first), rng, across_shapes)
             continue
         rows = np.tile(labels, (min(_BATCH, count - first), 1))
         for block in blocks:
             rows[:, block] = rng.permuted(rows[:, block], axis=1)
         yield rows
+
+
+def on_real_scale(
+    statistic: Statistic, labels: np.ndarray, scores: np.ndarray, kinship: Kinship | None
+) -> Statistic:
+    """Return `statistic`, rescaled for each shuffle to the standard error of the real `labels`.
+
+    Classes are whole numbers, whose statistics are AUCs. That of other targets is a correlation.
+    """
+    if kinship is None:
+        return statistic
+    ranks = rankdata(scores.reshape(len(scores), -1), axis=0)
+    agreement = kinship.correlations(ranks - ranks.mean(axis=0)).mean()
+    are_classes = labels.dtype.kind != "f"
+
+    def variance(rows: np.ndarray) -> np.ndarray:
+        if not are_classes:
+            return kinship.inflation(rows, agreement)
+        members = [rows == label for label in np.unique(labels)]
+        spreads = (np.maximum(marks.var(axis=-1), _ROUNDING) for marks in members)
+        effects = (kinship.inflation(marks, agreement) for marks in members)
+        return np.asarray(sum(map(np.divide, effects, spreads)))
+
+    chance, real_variance = 0.5 * are_classes, variance(labels)
+
+    def rescaled(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+        ratio = np.sqrt(real_variance / variance(rows))[..., None]
+        return np.asarray(chance + np.nan_to_num(statistic(rows, values) - chance) * ratio)
+
+    return rescaled
 
 
 def shuffle_and_refit(
@@ -99,13 +151,22 @@ def shuffle_and_refit(
 ) -> Shuffles:
     """`rescore` gives people's out-of-fold scores under other labels, by fitting every fold."""
     real, rows = statistic(labels, scores), []
-    reached = np.zeros(len(real))
+    statistic = on_real_scale(statistic, labels, scores, kinship)
+    reached, across_shapes = np.zeros(len(real)), moves_across_shapes(labels, fold_of, kinship)
     for shuffled in chain.from_iterable(relabellings(labels, fold_of, count, seed, kinship)):
-        rows.append(statistic(shuffled, rescore(shuffled)))
+        if across_shapes and labels.dtype.kind != "f" and _lacks_a_class(labels, shuffled, fold_of):
+            rows.append(real)
+        else:
+            rows.append(statistic(shuffled, rescore(shuffled)))
         reached += rows[-1] >= real - _ROUNDING
         if reached[~np.isnan(real)].min() >= _CLEAR:
             break
-    return Shuffles("refit", real, np.array(rows), stops_early=True)
+    return Shuffles("refit", real, np.array(rows), True, across_shapes)
+
+
+def _lacks_a_class(labels: np.ndarray, shuffled: np.ndarray, fold_of: np.ndarray) -> bool:
+    """Return whether some fold would have no training case of a class."""
+    return any(len(set(fold_of[shuffled == label])) < 2 for label in np.unique(labels))
 
 
 def shuffle_weighted(
@@ -125,29 +186,40 @@ def shuffle_weighted(
     """
 
     def refitted(rows: np.ndarray) -> np.ndarray:
-        return statistic(rows, (0.5 + (rows - 0.5) @ weights.T).round(12))
+        return np.asarray((0.5 + (weights @ (rows - 0.5).T).T).round(12))
 
+    real = statistic(labels, refitted(labels))
+    statistic = on_real_scale(statistic, labels, refitted(labels), kinship)
     batches = relabellings(labels, fold_of, count, seed, kinship)
-    shuffled = np.concatenate(list(map(refitted, batches)))
-    return Shuffles("refit" if exact else "least_squares", refitted(labels), shuffled)
+    shuffled = np.concatenate([statistic(rows, refitted(rows)) for rows in batches])
+    across_shapes = moves_across_shapes(labels, fold_of, kinship)
+    return Shuffles("refit" if exact else "least_squares", real, shuffled, False, across_shapes)
 
 
 def cautious_p_values(
     labels: np.ndarray, scores: np.ndarray, sites: np.ndarray | None = None, excess: float = 1
 ) -> list[float]:
-    """For a model that is too dear to refit: the rank test of its scores, and of its calls.
+    """Return the p of a rank test of the scores and of the calls, for a model too dear to refit.
 
     With `sites`, people are compared only within each. `excess` multiplies the variance further.
+    With a row of scores for each repeat, the repeats' z are averaged and not their scores, which
+    would make a lucky feature count for more than the variance allows.
     """
-    found = []
-    for values in (scores, scores > THRESHOLD):
-        total, variance = 0.0, 0.0
-        for own, _ in site_rows(labels, sites):
-            signs, ranks = labels[own] - labels[own].mean(), midranks(values[own])
-            total += signs @ ranks
-            variance += excess * CV_VARIANCE_FACTOR * (signs @ signs) * ranks.var(ddof=1)
-        found.append(upper_tail(total / math.sqrt(variance)) if variance else 1.0)
-    return found
+    repeats, factor = np.atleast_2d(scores), math.sqrt(excess * CV_VARIANCE_FACTOR)
+    z_scores = (
+        [rank_z(labels, row, sites) for row in rows] for rows in (repeats, repeats > THRESHOLD)
+    )
+    return [upper_tail(np.mean(z) / factor) if any(z) else 1.0 for z in z_scores]
+
+
+def rank_z(labels: np.ndarray, values: np.ndarray, sites: np.ndarray | None) -> float:
+    """Return the z of the rank-sum test within sites, or 0 where the values do not vary."""
+    total, variance = 0.0, 0.0
+    for rows, _ in site_rows(labels, sites):
+        signs, ranks = labels[rows] - labels[rows].mean(), midranks(values[rows])
+        total += signs @ ranks
+        variance += (signs @ signs) * ranks.var(ddof=1)
+    return total / math.sqrt(variance) if variance else 0.0
 
 
 def upper_tail(z: float) -> float:

@@ -7,12 +7,19 @@ and `comparison` for those.
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.stats import binomtest
 
 from psysignal.evaluation.design.kinship import Kinship
-from psysignal.evaluation.statistics.permutation import relabellings
+from psysignal.evaluation.statistics.permutation import (
+    STATISTICS,
+    Shuffles,
+    on_real_scale,
+    relabellings,
+    statistics_of,
+)
 from psysignal.models.ranking import THRESHOLD, auc, midranks
 
 _ROUNDING = 1e-12
@@ -32,23 +39,14 @@ def permutation_test(
     came from person j. Neighbours do not depend on labels, so each shuffle is then an exact refit.
     Otherwise the out-of-fold scores stay as they are.
     """
-    shuffled = np.vstack(
-        [*relabellings(labels, np.zeros(len(labels)), permutations, seed, kinship)]
+    statistic = partial(statistics_of, balanced=bool(kinship))
+    rescaled, null = on_real_scale(statistic, labels, scores, kinship), []
+    for rows in relabellings(labels, np.zeros(len(labels)), permutations, seed, kinship):
+        null.append(rescaled(rows, scores if vote_shares is None else rows @ vote_shares.T))
+    real = statistic(labels, scores)
+    return dict(
+        zip(STATISTICS, Shuffles("external", real, np.vstack(null)).p_values(real), strict=True)
     )
-    if vote_shares is None:
-        null_scores, null_auc = scores, auc(shuffled, scores)
-    else:
-        null_scores = shuffled @ vote_shares.T
-        null_auc = np.array([auc(*pair) for pair in zip(shuffled, null_scores, strict=True)])
-    null_accuracy = ((null_scores > THRESHOLD) == shuffled).mean(axis=1)
-    return {
-        "auc": _p_value(null_auc, float(auc(labels, scores))),
-        "accuracy": _p_value(null_accuracy, float(((scores > THRESHOLD) == labels).mean())),
-    }
-
-
-def _p_value(null: np.ndarray, observed: float) -> float:
-    return float((1 + (null >= observed - _ROUNDING).sum()) / (1 + len(null)))
 
 
 def mcnemar(labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from psysignal.evaluation.design.covariates import subgroup_of_each
+from psysignal.evaluation.design.covariates import Column
 from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.statistics.summary import Figures
 
@@ -22,17 +22,17 @@ _Figure = tuple[float, float, float]
 def by_subgroup(
     design: Design,
     scores: np.ndarray,
-    columns: Mapping[Any, list[str]],
+    columns: Mapping[str, Column],
     figures: Callable[[Design, np.ndarray], Figures],
 ) -> pd.DataFrame:
-    """From the cases' scores and cells. Each level's `figures` are set against the largest's."""
+    """From the cases' scores and columns. Each level's `figures` are set against the largest's."""
     rows = []
-    for column, cells in columns.items():
-        levels = subgroup_of_each(cells)
+    for title, column in columns.items():
+        levels = column.subgroups()
         members = {name: np.flatnonzero(levels == name) for name in sorted(set(levels) - {""})}
         found = {name: figures(design.subset(own), scores[own]) for name, own in members.items()}
         sizes = {name: len(set(design.people[own])) for name, own in members.items()}
-        rows += [(column, *row) for row in _rows(found, sizes)]
+        rows += [(title, *row) for row in _rows(found, sizes)]
     return pd.DataFrame(rows, columns=list(_COLUMNS))
 
 

@@ -68,7 +68,7 @@ def summarise_scores(
     own_scores = np.array([person_means(people, row) for row in scores])
     effect = kinship.design_effect(own_labels) if kinship else 1.0
     excess = _excess_variance(own_labels, shuffles, sites, math.inf if one_out else folds, effect)
-    permutation = _test(own_labels, own_scores.mean(axis=0), shuffles, sites, excess, effect)
+    permutation = _test(own_labels, own_scores, shuffles, sites, excess, kinship)
     chance = min(0.5, permutation["chance_auc"]) if one_out and shuffles else 0.5
 
     def figures(
@@ -84,7 +84,7 @@ def summarise_scores(
             cross_validated=True,
             chance_auc=chance,
             excess=excess,
-            design_effect=effect,
+            class_effects=kinship.class_effects(own_labels) if kinship else (1, 1),
             measured=measured,
         )
         found = of_split(scores.mean(axis=0))
@@ -163,13 +163,15 @@ def _test(
     shuffles: Shuffles | None,
     sites: np.ndarray | None,
     excess: float,
-    effect: float,
+    kinship: Kinship | None,
 ) -> ChanceTest:
+    effect = kinship.design_effect(labels) if kinship else 1.0
     p_values = [math.nan] * len(STATISTICS)
     if not site_rows(labels, sites):
         method, shuffles = "no_pairs", None
     elif shuffles:
-        method, p_values = shuffles.method, shuffles.p_values(statistics_of(labels, scores, sites))
+        reported = statistics_of(labels, scores.mean(axis=0), sites, balanced=bool(kinship))
+        method, p_values = shuffles.method, shuffles.p_values(reported)
     elif math.isnan(excess):
         method = "untested"
     else:
@@ -181,6 +183,7 @@ def _test(
         "chance_auc": float(shuffles.shuffled[:, 0].mean()) if shuffles else np.nan,
         "excess_variance": excess,
         "design_effect": effect,
+        "across_shapes": bool(shuffles and shuffles.across_shapes),
         "auc": p_values[0],
         "accuracy": p_values[1],
     }

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from psysignal.evaluation.design.covariates import levels_of
+from psysignal.evaluation.design.covariates import Column, level_counts
 from psysignal.evaluation.design.table import Design
 
 _TWO_GROUPS = {"patients": 1, "controls": 0}
@@ -34,21 +34,21 @@ def table_one(design: Design, groups: Mapping[str, int] = _TWO_GROUPS) -> pd.Dat
     ]
     if design.roles.target == "outcome":
         rows += [("outcome", *row) for row in _of_numbers(design.targets, sides)]
-    for name, cells in design.covariates.items():
-        rows += [(name, *row) for row in _of_column(cells.tolist(), sides)]
+    for name, column in design.columns.items():
+        rows += [(name, *row) for row in _of_column(column, sides)]
     titles = ["column", "statistic", *groups, "standardised_difference"]
     return pd.DataFrame(rows, columns=titles, dtype=object)
 
 
-def _of_column(cells: list[str], sides: list[np.ndarray]) -> Iterator[tuple[Any, ...]]:
-    numbers, words = levels_of(cells)
-    known = words != "" if numbers is None else ~np.isnan(numbers)
-    if numbers is not None:
-        yield from _of_numbers(numbers, sides)
-    else:
-        for word in np.unique(words[known]):
-            has = [pd.Series(words[side & known] == word, dtype=float) for side in sides]
-            yield f"n: {word}", *(int(own.sum()) for own in has), _largest_difference(has, ddof=0)
+def _of_column(column: Column, sides: list[np.ndarray]) -> Iterator[tuple[Any, ...]]:
+    known = column.known
+    if column.levels is not None:
+        for level in level_counts(column):
+            has = [pd.Series(column.levels[side & known] == level, dtype=float) for side in sides]
+            counts = (int(marks.sum()) for marks in has)
+            yield f"n: {level}", *counts, _largest_difference(has, ddof=0)
+    elif column.numbers is not None:
+        yield from _of_numbers(column.numbers, sides)
     yield "missing", *(int((side & ~known).sum()) for side in sides), np.nan
 
 

@@ -7,6 +7,7 @@ their share of patients.
 from __future__ import annotations
 
 import numpy as np
+from scipy.stats import rankdata
 
 from psysignal.evaluation.statistics.intervals import (
     Variance,
@@ -14,7 +15,6 @@ from psysignal.evaluation.statistics.intervals import (
     score_limit,
     with_training,
 )
-from psysignal.models.ranking import auc, row_aucs
 
 
 def site_rows(labels: np.ndarray, sites: np.ndarray | None) -> list[tuple[np.ndarray, float]]:
@@ -29,13 +29,14 @@ def site_rows(labels: np.ndarray, sites: np.ndarray | None) -> list[tuple[np.nda
 
 
 def auc_within(labels: np.ndarray, scores: np.ndarray, sites: np.ndarray | None) -> np.ndarray:
-    """NaN where no site has both classes. Rows of `labels` are shuffles within the sites."""
-    scores, area = np.asarray(scores, float), auc if labels.ndim == 1 else row_aucs
-    areas = [
-        share * area(labels[..., own], scores[..., own])
-        for own, share in site_rows(np.atleast_2d(labels)[0], sites)
-    ]
-    return np.sum(areas, axis=0) if areas else np.full(labels.shape[:-1], np.nan)
+    """Return the AUC within sites for each row of `labels`; NaN where no site has both classes."""
+    above = pairs = np.zeros(labels.shape[:-1])
+    for site in [None] if sites is None else np.unique(sites):
+        here = slice(None) if site is None else sites == site
+        ranks, patients = rankdata(scores[..., here], axis=-1), labels[..., here].sum(axis=-1)
+        above = above + (labels[..., here] * ranks).sum(axis=-1) - patients * (patients + 1) / 2
+        pairs = pairs + patients * (ranks.shape[-1] - patients)
+    return np.asarray(above / np.where(pairs > 0, pairs, np.nan))
 
 
 def chance_variance(labels: np.ndarray, sites: np.ndarray | None) -> float:

@@ -38,7 +38,7 @@ class BinaryScoring(Scoring):
     target: Binary
 
     def statistics(self, design: Design, targets: np.ndarray, scores: np.ndarray) -> np.ndarray:
-        return statistics_of(targets, scores, design.sites)
+        return statistics_of(targets, scores, design.sites, balanced=bool(design.kinship))
 
     def weighted_shuffles(
         self,
@@ -76,9 +76,16 @@ class BinaryScoring(Scoring):
         return summarise_external(design.targets[cases], cases, scores, kinship=design.kinship)
 
     def figures(self, design: Design, scores: np.ndarray, excess: float) -> Figures:
-        labels, cases, effect = design.targets, np.arange(len(design)), design.design_effect
+        labels, cases, effects = design.targets, np.arange(len(design)), design.class_effects
         found = metrics.metrics_with_intervals(
-            labels, scores, cases, 100, 0, cross_validated=True, excess=excess, design_effect=effect
+            labels,
+            scores,
+            cases,
+            100,
+            0,
+            cross_validated=True,
+            excess=excess,
+            class_effects=effects,
         )
         if design.sites is not None:
             found["auc"] = auc_within_interval(labels, scores, design.units, design.sites, excess)
@@ -109,9 +116,7 @@ class BinaryScoring(Scoring):
 
     def site_figures(self, design: Design, names: list[str], scores: np.ndarray) -> pd.DataFrame:
         assert design.sites is not None
-        return pd.DataFrame(
-            by_site(names, design.sites, design.targets, scores, design.design_effect)
-        )
+        return pd.DataFrame(by_site(names, design.sites, design.targets, scores, design.units))
 
     def curves(self, design: Design, windows: pd.DataFrame) -> dict[str, Any]:
         """The ROC curve of windows, the figures at each k, and the AUC from less of a recording."""

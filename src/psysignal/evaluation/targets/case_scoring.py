@@ -28,6 +28,10 @@ class CaseScoring(Scoring):
     def z_score(self, design: Design, scores: np.ndarray) -> float:
         """Of the first statistic against chance, were the scores of a separate test set."""
 
+    @abstractmethod
+    def external_figures(self, design: Design, scores: np.ndarray) -> Figures:
+        """Return `figures` for a separate test set, whose intervals need not allow for training."""
+
     def beside_guessing(self, design: Design, fold_of: np.ndarray | None) -> Figures:
         """Figures that need no model."""
         return {}
@@ -43,10 +47,14 @@ class CaseScoring(Scoring):
             p = shuffles.p_values(self.statistics(design, design.targets, scores))[0]
             method = shuffles.method
         else:
-            p = upper_tail(self.z_score(design, scores) / math.sqrt(excess * CV_VARIANCE_FACTOR))
+            z = np.mean([self.z_score(design, row) for row in repeats])
+            p = upper_tail(z / math.sqrt(excess * CV_VARIANCE_FACTOR))
             method = "untested" if math.isnan(excess) else "cautious"
+        if math.isnan(figures[self.statistic_names[0]][0]):
+            method, p = "no_pairs", math.nan
         test = ChanceTest(method=method, refitted=bool(shuffles), p=p, excess_variance=excess)
         test["count"] = len(shuffles.shuffled) if shuffles else 0
+        test["across_shapes"] = bool(shuffles and shuffles.across_shapes)
         splits = [{name: value for name, (value, _, _) in one.items()} for one in single]
         figures |= self.beside_guessing(design, found.fold_of)
         return ScoreSummary(scores, _rows(figures), test, splits)
@@ -66,7 +74,7 @@ class CaseScoring(Scoring):
     ) -> ScoreSummary:
         scores = person_means(cases, scores)
         test = ChanceTest(method="rank", p=upper_tail(self.z_score(design, scores)), count=0)
-        return ScoreSummary(scores, _rows(self.figures(design, scores, 1)), test, [])
+        return ScoreSummary(scores, _rows(self.external_figures(design, scores)), test, [])
 
 
 def _rows(figures: Figures) -> list[tuple[str, str, float, float, float]]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,19 @@ from psysignal.evaluation.design.protocols import Protocol
 from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.statistics.intervals import (
     Variance,
+    auc_influences,
     auc_variance,
     score_limit,
     share_variance,
+    spanning_delong,
     with_training,
 )
 from psysignal.evaluation.statistics.summary import Figures
 from psysignal.evaluation.statistics.within_sites import auc_within, chance_variance
 from psysignal.evaluation.targets.case_scoring import CaseScoring
 from psysignal.evaluation.targets.multiclass import Multiclass
+
+_Estimate = tuple[float, Variance, float]  # a value, its variance, and its level at chance
 
 
 @dataclass(frozen=True)
@@ -32,33 +37,60 @@ class MulticlassScoring(CaseScoring):
     target: Multiclass
 
     def statistics(self, design: Design, targets: np.ndarray, scores: np.ndarray) -> np.ndarray:
-        return np.array([np.mean(list(_pair_aucs(targets, scores, design.sites).values()))])
+        return np.array([_mean_auc(_pair_aucs(targets, scores, design.sites))])
 
     def z_score(self, design: Design, scores: np.ndarray) -> float:
-        (area,) = self.statistics(design, design.targets, scores)
-        return float((area - 0.5) / math.sqrt(_mean_auc_variance(self._counts(design))(0.5)))
+        pairs = _pair_aucs(design.targets, scores, design.sites)
+        variance = _mean_auc_variance(self._counts(design), pairs)(0.5)
+        return float((_mean_auc(pairs) - 0.5) / math.sqrt(variance or math.nan))
 
     def _counts(self, design: Design) -> np.ndarray:
-        """Of independent cases in each class. NaN for one that nobody is in."""
-        counts = np.bincount(design.targets, minlength=len(self.target.classes))
-        return np.where(counts > 0, counts / design.design_effect / _cost_of_sites(design), np.nan)
+        """Return the number of independent cases in each class, and NaN for an empty class."""
+        counts = np.full(len(self.target.classes), np.nan)
+        present = np.bincount(design.targets) / design.class_effects / _cost_of_sites(design)
+        counts[: len(present)] = np.where(present > 0, present, np.nan)
+        return counts
 
-    def figures(self, design: Design, scores: np.ndarray, excess: float) -> Figures:
+    def _estimates(self, design: Design, scores: np.ndarray) -> dict[str, _Estimate]:
         names, counts = self.target.classes, self._counts(design)
-        pairs, recalls = (
-            _pair_aucs(design.targets, scores, design.sites),
-            _recalls(design.targets, scores),
-        )
+        pairs = _pair_aucs(design.targets, scores, design.sites)
+        recalls = _recalls(design.targets, scores)
         chance, balanced = 1 / len(names), share_variance(len(names) ** 2 / (1 / counts).sum())
-        parts = {
-            "auc": (np.mean(list(pairs.values())), _mean_auc_variance(counts), 0.5),
+        estimates = {
+            "auc": (_mean_auc(pairs), _mean_auc_variance(counts, pairs), 0.5),
             "balanced_accuracy": (recalls.mean(), balanced, chance),
         }
         for (a, b), area in pairs.items():
-            parts[f"auc_{names[a]}_vs_{names[b]}"] = area, auc_variance(counts[a], counts[b]), 0.5
+            estimates[self._pair_name(a, b)] = area, auc_variance(counts[a], counts[b]), 0.5
         for name, recall, count in zip(names, recalls, counts, strict=True):
-            parts[f"recall_{name}"] = recall, share_variance(count), chance
-        return {name: _with_interval(*part, excess) for name, part in parts.items()}
+            estimates[f"recall_{name}"] = recall, share_variance(count), chance
+        return estimates
+
+    def _pair_name(self, first: int, second: int) -> str:
+        return f"auc_{self.target.classes[first]}_vs_{self.target.classes[second]}"
+
+    def figures(self, design: Design, scores: np.ndarray, excess: float) -> Figures:
+        estimates = self._estimates(design, scores)
+        return {name: _with_interval(*estimate, excess) for name, estimate in estimates.items()}
+
+    def external_figures(self, design: Design, scores: np.ndarray) -> Figures:
+        figures: Figures = {}
+        for name, (value, variance, _) in self._estimates(design, scores).items():
+            low, high = (
+                np.nan if np.isnan(value) else score_limit(value, variance, end) for end in (0, 1)
+            )
+            figures[name] = float(value), float(low), float(high)
+        for pair in combinations(np.unique(design.targets), 2):
+            rows, name = np.isin(design.targets, pair), self._pair_name(*pair)
+            halves = [
+                auc_influences((design.targets[rows] == k).astype(int), scores[rows, k])
+                for k in pair
+            ]
+            fewest = design.fewest_units(np.array(pair))
+            figures[name] = spanning_delong(
+                figures[name], np.mean(halves, axis=0), design.units[rows], fewest
+            )
+        return figures
 
     def case_table(self, design: Design, scores: np.ndarray) -> pd.DataFrame:
         labels = np.array(self.target.classes)[design.targets]
@@ -109,10 +141,20 @@ def _recalls(labels: np.ndarray, scores: np.ndarray) -> np.ndarray:
     return right.reindex(range(scores.shape[1])).to_numpy(float)
 
 
-def _mean_auc_variance(counts: np.ndarray) -> Variance:
-    """The most that it can be: as if each class moved all its pairs together."""
-    halves = [auc_variance(count, count) for count in counts]
-    return lambda area: (2 / len(counts)) ** 2 * sum(half(area) / 2 for half in halves)
+def _mean_auc(pairs: dict[tuple[int, int], float]) -> float:
+    """Return the mean over the pairs of classes that could be compared."""
+    areas = [area for area in pairs.values() if not math.isnan(area)]
+    return float(np.mean(areas)) if areas else math.nan
+
+
+def _mean_auc_variance(counts: np.ndarray, pairs: dict[tuple[int, int], float]) -> Variance:
+    """Return the most that it can be: as if each class moved all its pairs together."""
+    compared = [pair for pair, area in pairs.items() if not math.isnan(area)]
+    parts = [
+        (times / len(compared), auc_variance(counts[label], counts[label]))
+        for label, times in Counter(chain(*compared)).items()
+    ]
+    return lambda area: sum(share**2 * of_class(area) / 2 for share, of_class in parts)
 
 
 def _with_interval(

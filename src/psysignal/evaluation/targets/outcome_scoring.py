@@ -24,6 +24,8 @@ class OutcomeScoring(CaseScoring):
     statistic_names = ("r",)
     headline = ("r", "mae", "r2")
     chance = 0.0
+    notable = 0.35
+    wide = 0.7
 
     def statistics(self, design: Design, targets: np.ndarray, scores: np.ndarray) -> np.ndarray:
         return np.array([_correlation(targets, scores, design.sites)])
@@ -34,24 +36,33 @@ class OutcomeScoring(CaseScoring):
         return ranked * math.sqrt(max(_count(design) - 1, 0))
 
     def figures(self, design: Design, scores: np.ndarray, excess: float) -> Figures:
+        # Folds push r below 0 where there is no effect, which new people would not.
+        return self._figures(design, scores, excess * CV_VARIANCE_FACTOR, least_r=0)
+
+    def external_figures(self, design: Design, scores: np.ndarray) -> Figures:
+        return self._figures(design, scores, 1, least_r=-1)
+
+    def _figures(
+        self, design: Design, scores: np.ndarray, factor: float, least_r: float
+    ) -> Figures:
+        """`factor` multiplies the variances, and r's upper limit starts from at least `least_r`."""
         outcomes, count = design.targets, _count(design)
         errors, deviations = scores - outcomes, outcomes - outcomes.mean()
         mae, r = float(np.abs(errors).mean()), _correlation(outcomes, scores, design.sites)
         unexplained = (
             float((errors**2).sum() / (deviations**2).sum()) if np.ptp(outcomes) else np.nan
         )
-        if count < _FEWEST or math.isnan(excess) or not unexplained > 0:
+        if count < _FEWEST or math.isnan(factor) or not unexplained > 0:
             values = {"r": r, "mae": mae, "r2": 1 - unexplained}
             return {name: (value, np.nan, np.nan) for name, value in values.items()}
-        # Standard errors are on scales where a figure is nearly normal, and allow for training.
-        width = stats.t.ppf(0.975, count - 1) * math.sqrt(excess * CV_VARIANCE_FACTOR)
+        # Standard errors are on scales where a figure is nearly normal.
+        width = stats.t.ppf(0.975, count - 1) * math.sqrt(factor)
         of_r = width / math.sqrt(count - 3)
         of_mae = width * np.abs(errors).std(ddof=1) / mae / math.sqrt(count)
         influence = errors**2 / (errors**2).mean() - deviations**2 / (deviations**2).mean()
         # A model that guesses the mean shows no spread, though with other people it might.
         of_r2 = width * math.sqrt(influence.var(ddof=1) / count + (2 / count) ** 2)
-        # Folds push r below 0 where there is no effect, which new people would not.
-        low, high = np.arctanh(np.clip([r, max(r, 0)], -0.999999, 0.999999))
+        low, high = np.arctanh(np.clip([r, max(r, least_r)], -0.999999, 0.999999))
         return {
             "r": (r, math.tanh(low - of_r), math.tanh(high + of_r)),
             "mae": (mae, mae * math.exp(-of_mae), mae * math.exp(of_mae)),

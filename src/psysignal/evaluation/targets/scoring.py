@@ -33,7 +33,10 @@ class Scoring(ABC):
 
     statistic_names: ClassVar[tuple[str, ...]]
     headline: ClassVar[tuple[str, ...]]
-    chance: ClassVar[float] = 0.5  # of the first statistic
+    # Of the first statistic: chance, an effect worth knowing of, and an interval that says little.
+    chance: ClassVar[float] = 0.5
+    notable: ClassVar[float] = 0.7
+    wide: ClassVar[float] = 0.35
 
     target: Target
 

@@ -135,7 +135,8 @@ def validation(dataset: Dataset, results: list[Result]) -> Iterator[str]:
     for columns, names in alike(results, lambda one: listed(one.experiment.adjust)).items():
         yield (
             f"In {names}, what {columns} would lead one to expect was subtracted from each score. "
-            "That was learned in five inner folds of the training people (after Dinga et al. 2020)."
+            "That was learned in five inner folds of the training people (after Dinga et al. "
+            "2020). Anyone with a missing covariate was left out of that analysis."
         )
     if names := listed([one.name for one in results if one.is_harmonised]):
         yield f"In {names}, each training site's features were centred, without using labels."
@@ -145,7 +146,7 @@ def validation(dataset: Dataset, results: list[Result]) -> Iterator[str]:
 
 def _protocol(result: Result) -> str:
     spec = result.experiment
-    words = _PROTOCOLS[spec.protocol].format(folds=spec.n_folds // spec.repeats)
+    words = _PROTOCOLS[spec.protocol].format(folds=spec.n_folds)
     if spec.repeats > 1:
         words += f", {spec.repeats} times over, and each person's scores were averaged"
     return f"{words} (seed {spec.seed})." if result.protocol.repeatable else f"{words}."

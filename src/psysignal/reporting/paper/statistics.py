@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from psysignal.datasets.base import Dataset
+from psysignal.evaluation.statistics.permutation import ACROSS_SHAPES
 from psysignal.reporting.paper.methods import for_each
 from psysignal.reporting.parts.results import Result
 
@@ -32,6 +33,8 @@ def of_any_target(dataset: Dataset, results: list[Result], has_columns: bool) ->
             "The cases of a person or family count as one in intervals and tests, and shuffles "
             "keep them together (Winkler et al. 2015)."
         )
+    if any(result.test.get("across_shapes") for result in results):
+        yield ACROSS_SHAPES
     if has_columns:
         yield (
             "Each further column was tested for a link with what is predicted, by permutation. "

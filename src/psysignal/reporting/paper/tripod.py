@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,7 +10,7 @@ import numpy as np
 from psysignal import __version__
 from psysignal.datasets.base import Dataset, Person
 from psysignal.errors import listed
-from psysignal.evaluation.design.covariates import plain_word, read_column
+from psysignal.evaluation.design.covariates import Column, level_counts
 from psysignal.evaluation.statistics.confounds import Confound
 from psysignal.planning.signals import INPUTS
 from psysignal.reporting.paper.methods import Paragraphs
@@ -84,7 +83,11 @@ def _known(
 ) -> dict[int, str]:
     people, said = who(dataset), {title: " ".join(own) for title, own in methods.items()}
     usable = [one.name for one in confounds if one.column.usable]
-    columns = " ".join(by_group(dataset.people, name, dataset.groups) for name in usable)
+    columns = " ".join(
+        by_group(dataset.people, c.name, c.column, dataset.groups)
+        for c in confounds
+        if c.column.usable
+    )
     figures = "; ".join(
         f"{metric_title(name)} {html.interval(result.interval(name), 2)}"
         for name in result.headline
@@ -122,26 +125,21 @@ def _imbalance(result: Result) -> str:
     return "No one is resampled."
 
 
-def by_group(people: Sequence[Person], name: str, groups: dict[str, int]) -> str:
-    """A further column in each group: its median and range, or its commonest values."""
-    cells = np.array([one.extras.get(name, "").strip() for one in people])
-    numbers, labels = read_column(cells.tolist()).numbers, np.array([one.label for one in people])
-    words = np.array([plain_word(cell) for cell in cells])
-    known = words != "" if numbers is None else ~np.isnan(numbers)
-    parts = []
+def by_group(people: Sequence[Person], name: str, column: Column, groups: dict[str, int]) -> str:
+    """Describe a further column in each group, by its median and range or its commonest levels."""
+    labels, parts = np.array([person.label for person in people]), []
     for group, label in groups.items():
-        own = known & (labels == label)
-        if numbers is None or len(set(words[known])) <= _MOST_LISTED or not own.any():
-            counts = Counter(words[own].tolist()).most_common()
-            said = [f"{word} in {count}" for word, count in counts[:_MOST_LISTED]]
-            if len(counts) > _MOST_LISTED:
-                said.append(f"other in {sum(n for _, n in counts[_MOST_LISTED:])}")
+        rows = np.flatnonzero(column.known & (labels == label))
+        part, is_date = column.of_cases(rows), column.settled.type == "date"
+        if part.numbers is not None and len(rows) and (part.levels is None or is_date):
+            low, high = (people[row].extras[name] for row in rows[part.numbers.argsort()[[0, -1]]])
+            said = [f"median {np.median(part.numbers):g}"] * (not is_date) + [f"{low} to {high}"]
         else:
-            low, high = cells[own][[numbers[own].argmin(), numbers[own].argmax()]]
-            plain = re.fullmatch(r"-?\d*[.,]?\d+", low)  # a date's number means nothing to a reader
-            said = ([f"median {np.median(numbers[own]):g}"] if plain else []) + [f"{low} to {high}"]
-        missing = (~known & (labels == label)).sum()
-        if missing:
+            counts = Counter(level_counts(part)).most_common()
+            said = [f"{level} in {count}" for level, count in counts[:_MOST_LISTED]]
+            if len(counts) > _MOST_LISTED:
+                said.append(f"other in {sum(count for _, count in counts[_MOST_LISTED:])}")
+        if missing := (labels == label).sum() - len(rows):
             said.append(f"missing in {missing}")
         parts.append(f"{group} {', '.join(said)}")
     return f"{name}: {'; '.join(parts)}."

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from psysignal.datasets.base import case_name
+from psysignal.errors import listed
 from psysignal.evaluation.design.covariates import Column
 from psysignal.evaluation.design.protocols import PROTOCOLS, one_out_warning, untested_warning
 from psysignal.evaluation.statistics.confounds import p_beyond
 from psysignal.evaluation.targets.registry import target_of
+from psysignal.evaluation.targets.scoring import Scoring
 from psysignal.planning.experiments import ADJUSTED, HARMONISED
 from psysignal.runtime.locations import PACKAGE
 from psysignal.storage.summary import ChanceTest, read_summary
@@ -22,7 +25,8 @@ from psysignal.storage.summary import ChanceTest, read_summary
 class Result:
     """One scored experiment."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, study_cases: Sequence[str] = ()) -> None:
+        self.study_cases = study_cases
         self.summary = read_summary(folder / "summary.json")
         self.experiment = self.summary.experiment
         self.name: str = self.experiment.name
@@ -57,7 +61,11 @@ class Result:
     @property
     def headline(self) -> list[str]:
         """Its main metrics. The first ranks it."""
-        return list(target_of(self.experiment).scoring().headline)
+        return list(self.scoring.headline)
+
+    @property
+    def scoring(self) -> Scoring:
+        return cast(Scoring, target_of(self.experiment).scoring())
 
     @property
     def is_harmonised(self) -> bool:
@@ -109,7 +117,15 @@ class Result:
         return np.nan if excess is None else float(excess) * self.test.get("design_effect", 1)
 
     def p_beyond(self, column: Column) -> float:
+        """`column` is of all the study's cases, of whom this experiment may leave some out."""
+        if self.study_cases:
+            column = column.of_cases(np.isin(self.study_cases, self.cases))
         return p_beyond(column, self.labels, self.scores, self.excess_variance)
+
+    @property
+    def pairs_without_a_site(self) -> list[str]:
+        pairs = (name for _, name in self._metrics if "_vs_" in name and np.isnan(self.value(name)))
+        return [name.removeprefix("auc_").replace("_vs_", " against ") for name in pairs]
 
     @property
     def collapsed(self) -> str:
@@ -140,6 +156,10 @@ def why_missing(results: list[Result]) -> list[str]:
                 f"{one.name} has no AUC and no p: every site has only one class, so no patient can "
                 "be compared with a control of the same site, and telling the sites apart would "
                 "pass for telling the groups apart."
+            )
+        elif one.protocol.by_site and (pairs := one.pairs_without_a_site):
+            said.append(
+                f"{one.name} leaves {listed(pairs)} out of its AUC, since no site has both classes."
             )
     return said
 

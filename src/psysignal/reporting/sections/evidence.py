@@ -10,7 +10,7 @@ import numpy as np
 from psysignal.evaluation.design.covariates import Column
 from psysignal.evaluation.statistics.comparison import compare_auc, compare_balanced_accuracy
 from psysignal.evaluation.statistics.confounds import Confound
-from psysignal.evaluation.statistics.permutation import METHODS
+from psysignal.evaluation.statistics.permutation import ACROSS_SHAPES, METHODS
 from psysignal.evaluation.statistics.significance import holm
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
@@ -33,6 +33,8 @@ def permutations(results: list[Result]) -> Html:
         for result in results
     ]
     how = "One-sided. Labels are shuffled across the people of each fold, or of all folds of one."
+    if any(result.test.get("across_shapes") for result in results):
+        how += f" {ACROSS_SHAPES}"
     return html.table(rows) + html.note(how) if rows else Html()
 
 
@@ -44,12 +46,7 @@ def comparisons(results: list[Result]) -> Html:
         return html.note("A comparison needs two person-wise experiments of a kind, each with a p.")
     rows = [{"experiment": a.name, "against": b.name, "reading": ""} for a, b in pairs]
     for title, compare in (("AUC", compare_auc), ("balanced accuracy", compare_balanced_accuracy)):
-        gains = [
-            compare(
-                a.labels, a.scores, b.scores, a.sites, max(a.excess_variance, b.excess_variance)
-            )
-            for a, b in pairs
-        ]
+        gains = [compare(*_on_shared_cases(a, b)) for a, b in pairs]
         for row, gain, p in zip(rows, gains, holm(np.array([one.p for one in gains])), strict=True):
             row[f"{title} gain"] = html.interval((gain.value, *gain.interval))
             row[f"p ({title})"] = html.p_value(p)
@@ -66,6 +63,16 @@ def comparisons(results: list[Result]) -> Html:
     )
     more = html.folded("The other pairs", html.table(rest)) if shown else Html()
     return html.table(first) + html.note(how) + more
+
+
+def _on_shared_cases(
+    first: Result, second: Result
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray | None, float]:
+    """Return the labels, both scores and the sites of those in both, and the excess variance."""
+    rows, other_rows = np.isin(first.cases, second.cases), np.isin(second.cases, first.cases)
+    sites = None if first.sites is None else first.sites[rows]
+    excess = max(first.excess_variance, second.excess_variance)
+    return first.labels[rows], first.scores[rows], second.scores[other_rows], sites, excess
 
 
 def splits(results: list[Result]) -> Html:
@@ -134,7 +141,8 @@ def confounds(found: list[Confound], results: list[Result]) -> Html:
     if beyond and len(beyond[0]) > 1:
         how = (
             "Does the model predict the label among people who are alike in that column? One "
-            'column is allowed for at a time. "Not shown" may also mean too few people.'
+            "column is allowed for at a time, among those who have a value in it. "
+            '"Not shown" may also mean too few people.'
         )
         parts += [html.table(beyond), html.note(how)]
     return html.join(parts)

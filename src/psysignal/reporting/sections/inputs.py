@@ -73,7 +73,7 @@ def _gain(row: dict[str, Any]) -> str:
 
 def _reading(row: dict[str, Any]) -> str:
     if np.isnan(row["ci_low"]):
-        return "cannot be tested"
+        return "cannot be tested with so few people"
     return "adds something" if row["ci_low"] > 0 else "is not shown to add anything"
 
 

@@ -72,7 +72,7 @@ def figure(result: Result) -> str:
 
 
 def against_chance(result: Result) -> str:
-    if missing := why_missing([result]):
+    if np.isnan(result.test["p"]) and (missing := why_missing([result])):
         return missing[0]
     p = html.p_value(result.test["p"])
     if result.test["p"] <= LEVEL:

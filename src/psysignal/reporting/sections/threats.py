@@ -17,7 +17,6 @@ from psysignal.reporting.parts.results import Result, metric_title, why_missing
 from psysignal.reporting.sections.evidence import LEVEL
 
 _AS_GOOD = 0.05  # a baseline this near in AUC or r leaves the model little of its own
-_WIDE = 0.35  # of an interval
 _BASELINES = {"hrv_baseline": "Heart rate", "activity_baseline": "Mean activity"}
 _UNLISTED = (
     "Medication, smoking, sleep, and where and when people were recorded may matter too. Only "
@@ -52,8 +51,8 @@ def of_chance(result: Result, rivals: int) -> Iterator[Threat]:
     _, low, high = result.interval(result.headline[0])
     if result.test["p"] > LEVEL and not np.isnan(high):
         text = f"So few people cannot rule an effect out either: the interval reaches {high:.2f}."
-        yield Threat(Weight.REFUTES if high > 0.7 else Weight.CHECKED, text)
-    elif high - low > _WIDE:
+        yield Threat(Weight.REFUTES if high > result.scoring.notable else Weight.CHECKED, text)
+    elif high - low > result.scoring.wide:
         yield Threat(Weight.WEAKENS, f"With so few people, the truth may be as low as {low:.2f}.")
     if rivals > 1:
         yield Threat(Weight.WEAKENS, f"It is the best of {rivals}, so part of it is luck.")
@@ -71,6 +70,8 @@ def of_other_experiments(result: Result, results: list[Result]) -> Iterator[Thre
             yield Threat(Weight.KNOWN if holds else Weight.REFUTES, next(iter(said), text))
         elif other is adjusted(result, results):
             text = f"Adjusted for {listed(other.experiment.adjust)}, {figure} (p {html.p_value(p)})"
+            if len(other.cases) < len(result.cases):
+                text += f" in the {len(other.cases)} of {len(result.cases)} with no value missing"
             if holds:
                 yield Threat(Weight.WEAKENS, f"{text}, so an effect remains beyond that.")
             else:

@@ -19,7 +19,7 @@ from psysignal.stages.shared.fold_data import FoldData
 from psysignal.stages.shared.training_job import TrainingJob
 from psysignal.storage.summary import read_summary
 from psysignal.storage.tables import read_about
-from psysignal.tabular.rows import row_hashes
+from psysignal.tabular.rows import id_hashes, named_row_hashes, row_hashes
 
 
 def save(job: TrainingJob, estimator: Any, card: ModelCard) -> None:
@@ -28,6 +28,7 @@ def save(job: TrainingJob, estimator: Any, card: ModelCard) -> None:
     card = replace(
         card,
         n_people=len(set(job.stored_split.design.people)),
+        training_ids=id_hashes(job.stored_split.design.cases["person"]),
         software=loaded_versions(job.model),
         leaky=PROTOCOLS[job.protocol].leaky,
         cross_validated={f"{level}_{metric}": values for level, metric, *values in metrics},
@@ -44,13 +45,14 @@ def with_training_data(
     `recordings` is the folder of everyone's, where the input has any.
     """
     about, figures, sketches = data.about_signal(), [], []
-    for key, one in zip(data.design.cases["key"], data.by_person(False, [RAW]), strict=True):
+    people = data.design.cases[["person", "key"]].to_numpy()
+    for (person, key), one in zip(people, data.by_person(False, [RAW]), strict=True):
         figures.append(load_object(profiler)(one.values, float(one.end_s.max()), about))
         if recordings:
             stored = read_about(Path(recordings, f"{key}.parquet"), "recordings")["sketch"]
             sketches.append(np.array(stored, np.uint64))
         else:
-            sketches.append(row_hashes(one.values))
+            sketches += [row_hashes(one.values), named_row_hashes(person, one.values)]
     return replace(
         card,
         training_ranges={name: [low, high] for name, (low, _, high) in spans(figures).items()},

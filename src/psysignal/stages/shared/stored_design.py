@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from psysignal.datasets.design import design_with_covariates
+from psysignal.evaluation.design.covariates import Reading
 from psysignal.evaluation.design.protocols import PROTOCOLS
-from psysignal.evaluation.design.table import design_of
+from psysignal.evaluation.design.table import Design, design_of
 from psysignal.runtime.imports import load_object
 from psysignal.storage.tables import read_table
 
 
-def read_columns(dataset: dict[str, Any] | None, names: Sequence[str]) -> dict[str, list[str]]:
-    """Further columns, from a dataset's factory and options."""
-    if dataset is None:
-        return {}
-    people = load_object(dataset["factory"])(**dataset["options"])
-    return {name: people.column(name) for name in names}
+def dataset_design(dataset: dict[str, Any], titles: Sequence[str]) -> Design:
+    """Return the design with these covariates, from a dataset's factory and options."""
+    return design_with_covariates(load_object(dataset["factory"])(**dataset["options"]), titles)
 
 
 class Split:
@@ -36,5 +35,7 @@ class Split:
         by_site = PROTOCOLS[about["protocol"]].by_site
         design = design_of(about["people"], self.fold_of if by_site else None)
         self.design = replace(
-            design, covariates=pd.DataFrame(about.get("covariates"), dtype=object)
+            design,
+            covariates=pd.DataFrame(about.get("covariates"), dtype=object),
+            readings={title: Reading(**how) for title, how in about.get("readings", {}).items()},
         )

@@ -1,0 +1,248 @@
+"""Simulated studies whose designs are drawn at random, and what each analysis says of them."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+from sklearn.feature_selection import SelectKBest, f_classif, f_regression
+from sklearn.linear_model import LinearRegression, LogisticRegression
+from sklearn.pipeline import make_pipeline
+
+from psysignal import PersonLogistic
+from psysignal.evaluation.assessment import score_design
+from psysignal.evaluation.design.table import design_of
+from psysignal.evaluation.fold_engine import FoldEngine, Rows
+from psysignal.evaluation.statistics.confounds import check_covariates, p_beyond, why_not_adjustable
+from psysignal.evaluation.statistics.effects import effects
+from psysignal.evaluation.targets.binary import Binary
+from psysignal.evaluation.targets.multiclass import Multiclass
+from psysignal.evaluation.targets.outcome import Outcome
+
+LEVEL = 0.05
+TRAITS = {
+    "target": ["two classes", "two classes", "three classes", "a number"],
+    "units": [40, 60, 100, 250],
+    "balance": ["even", "few patients", "few controls"],
+    "visits": ["one", "one", "patients twice", "controls more", "dropout by group", "changing"],
+    "families": ["none", "none", "one label", "mixed labels"],
+    "confound": ["none", "none", "none", "age", "age, missing", "coded sites", "sites left out"],
+    "model": ["linear, shuffled", "linear, shuffled", "linear, cautious", "picks a feature"],
+    "repeats": [1, 1, 5],
+}
+TARGETS = {"two classes": Binary(), "three classes": Multiclass("abc"), "a number": Outcome()}
+_SHARES = {
+    "two classes": {"even": [0.5], "few patients": [0.75], "few controls": [0.25]},
+    "three classes": {
+        "even": [1 / 3, 2 / 3],
+        "few patients": [0.5, 0.8],
+        "few controls": [0.2, 0.6],
+    },
+}
+_FEWEST_UNITS, _NEW_UNITS, _FOLDS = 8, 1500, 5
+
+
+def draw_traits(rng):
+    return {trait: values[rng.integers(len(values))] for trait, values in TRAITS.items()}
+
+
+def _cases(rng, traits, n_units):
+    """Return a row for each case. A `risk` with an SD of 1 sets its target."""
+    sizes = np.ones(n_units, int) if traits["families"] == "none" else rng.integers(1, 5, n_units)
+    people = pd.DataFrame({"unit": np.repeat(np.arange(n_units), sizes)})
+    n_sites = 12 if traits["confound"] == "coded sites" else 4
+    people["site"] = rng.integers(n_sites, size=n_units)[people.unit]
+    ages = rng.uniform(20, 70, n_units)[people.unit] + rng.normal(0, 2, len(people))
+    people["age"] = ages.round()
+    confounder = (people.age - 45) / 14.5
+    if "sites" in traits["confound"]:
+        confounder = rng.permutation(np.linspace(-1.5, 1.5, n_sites))[people.site]
+    people["confounder"] = confounder * (traits["confound"] != "none")
+    risk = rng.normal(size=n_units)[people.unit]
+    if traits["families"] == "mixed labels":
+        risk = (risk + rng.normal(size=len(people))) / np.sqrt(2)
+    risk = risk + 0.6 * people.confounder
+    people["risk"] = risk / risk.std()
+
+    is_high = people.risk > _cuts(traits)[-1]
+    counts = {
+        "one": 1,
+        "patients twice": 1 + is_high,
+        "controls more": 1 + 3 * ~is_high,
+        "dropout by group": 1 + rng.binomial(3, np.where(is_high, 0.2, 0.8)),
+        "changing": rng.integers(1, 5, len(people)),
+    }[traits["visits"]]
+    cases = people.loc[people.index.repeat(counts)].rename_axis("person").reset_index()
+    cases["visit"] = cases.groupby("person").cumcount().astype(str)
+    if traits["visits"] == "changing":
+        cases["risk"] = 0.8 * cases.risk + 0.6 * rng.normal(size=len(cases))
+    if traits["target"] == "a number":
+        skewed = np.exp(cases.risk / 2) if traits["balance"] != "even" else cases.risk
+        return cases.assign(label=0, outcome=skewed)
+    return cases.assign(label=np.searchsorted(_cuts(traits), cases.risk))
+
+
+def _cuts(traits):
+    return norm.ppf(_SHARES.get(traits["target"], _SHARES["two classes"])[traits["balance"]])
+
+
+def _features(rng, traits, cases, effect):
+    """Return features that relatives and visits share in part, and that follow any confounder."""
+    width = 100 if traits["model"] == "picks a feature" else 8
+    levels = cases.unit, cases.person, cases.index
+    shares = np.sqrt(rng.dirichlet([1, 1, 1]))
+    X = sum(
+        share * rng.normal(size=(at.max() + 1, width))[at]
+        for share, at in zip(shares, levels, strict=True)
+    )
+    z = cases.confounder.to_numpy()
+    X[:, 3:6] += np.column_stack([2 * z, np.exp(z), 2 * (z > 0.3)])
+    if traits["target"] == "a number":
+        X[:, 0] += effect / 2 * cases.outcome / cases.outcome.std()
+    else:
+        # With an effect, patients are also the more varied.
+        X[:, 0] *= 1 + (cases.label > 0) * min(effect, 1) * rng.uniform(0, 0.7)
+        X[:, 0] += effect * cases.label
+    return X
+
+
+def _design(rng, traits, cases):
+    titles = [title for title in ("person", "unit", "visit", "label", "outcome") if title in cases]
+    design = design_of(
+        cases[titles], cases.site if traits["confound"] == "sites left out" else None
+    )
+    ages = cases.age.astype(str)
+    if traits["confound"] == "age, missing":
+        lacks = (rng.random(cases.person.max() + 1) < 0.3)[cases.person]
+        ages = ages.mask(lacks, rng.choice(["", "NA", "999", "-77"]))
+    covariates = {
+        "age": {"age": ages},
+        "age, missing": {"age": ages},
+        "coded sites": {"x": (cases.site + 1).astype(str)},
+    }
+    return replace(
+        design, covariates=pd.DataFrame(covariates.get(traits["confound"], {}), dtype=object)
+    )
+
+
+def _part(design, rows):
+    covariates = design.covariates.iloc[rows].reset_index(drop=True) if design.columns else None
+    return (
+        design.subset(rows)
+        if covariates is None
+        else replace(design.subset(rows), covariates=covariates)
+    )
+
+
+def _can_be_run(design):
+    """Return whether `psysignal run` would accept it, with at least eight units in each class."""
+    if design.columns and why_not_adjustable(design, _FEWEST_UNITS):
+        return False
+    outside = [] if design.sites is None else [design.sites != site for site in set(design.sites)]
+    trainings = (
+        design.subset(np.flatnonzero(rows)).fewest_units(design.labels) for rows in outside
+    )
+    return design.fewest_units() >= _FEWEST_UNITS and min(trainings, default=2) >= 2
+
+
+def _model(traits):
+    if traits["model"] != "picks a feature":
+        return PersonLogistic()
+    if traits["target"] == "a number":
+        return make_pipeline(SelectKBest(f_regression, k=1), LinearRegression())
+    return make_pipeline(SelectKBest(f_classif, k=1), LogisticRegression())
+
+
+def study(seed, number, effect):
+    """Return the traits of a design, and a row for each claim that is made about it.
+
+    Without an `effect`, the features follow nothing but a confound that the analysis allows for.
+    The truth is how the model, fitted on the whole cohort, does on 1,500 new units.
+    """
+    rng = np.random.default_rng([seed, number])
+    traits = draw_traits(rng)
+    while True:
+        cases = _cases(rng, traits, traits["units"] * 2 + _NEW_UNITS)
+        population, part = _design(rng, traits, cases), np.minimum(cases.unit // traits["units"], 2)
+        cohort, second = (_part(population, np.flatnonzero(part == n)) for n in (0, 1))
+        if _can_be_run(cohort) and second.fewest_units(cohort.labels) >= _FEWEST_UNITS:
+            break
+    size = rng.uniform(0.8, 3.5)
+    X = _features(rng, traits, cases, size * effect)
+    with warnings.catch_warnings(action="ignore"):
+        claims = list(_claims(rng, traits, population, cohort, part.to_numpy(), X, number, effect))
+    return [traits | {"design": number, "effect": effect} | claim for claim in claims]
+
+
+def _claims(rng, traits, population, cohort, part, X, seed, effect):
+    target, model = TARGETS[traits["target"]], _model(traits)
+    scoring, is_binary = target.scoring(), traits["target"] == "two classes"
+    protocol, folds = "person_kfold", _FOLDS
+    if cohort.sites is not None:
+        protocol, folds = "leave_one_site_out", cohort.sites.max() + 1
+    shuffles = 0 if traits["model"] != "linear, shuffled" else 199 if is_binary else 19
+    rows = Rows(X[part == 0], np.arange(len(cohort)))
+
+    def cross_validated(rows, design, shuffles):
+        return score_design(
+            model, rows, design, target, protocol, folds, seed, shuffles, traits["repeats"]
+        )
+
+    complete = cohort.with_covariates_known() if cohort.columns else cohort
+    kept = rows.of_cases(np.flatnonzero(cohort.has_covariates))
+    scored = cross_validated(kept, complete, 0 if cohort.columns else shuffles)
+
+    if population.columns:
+        readings = {title: column.settled for title, column in cohort.columns.items()}
+        known = (population := replace(population, readings=readings)).has_covariates
+        population, part, X = population.with_covariates_known(), part[known], X[known]
+    everyone = Rows(X, np.arange(len(X)))
+    engine = FoldEngine(population, target, lambda fold: model)
+    scores = np.zeros((len(X), *scored.scores.shape[1:]))
+    scores[part > 0] = engine.fit(model, everyone.where(part == 0), everyone.where(part > 0)).scores
+    truth = scoring.figures(population.subset(np.flatnonzero(part == 2)), scores[part == 2], 1)
+
+    def judged(claim, summary):
+        figures = {name: rest for level, name, *rest in summary.metrics if level == "person"}
+        covers = {
+            f"covers {name}": figures[name][1] <= truth[name][0] <= figures[name][2]
+            for name in truth
+            if not np.isnan(figures[name][1])
+        }
+        p, first = summary.permutation.get("p", summary.permutation.get("auc")), scoring.headline[0]
+        is_large = truth[first][0] >= (0.7 if first == "r" else 0.9)
+        return {
+            "claim": claim,
+            "p": p,
+            "is_large": is_large,
+            "truth": truth[first][0],
+            "value": figures[first][0],
+            **covers,
+        }
+
+    yield judged("folds", scored)
+    if is_binary:
+        yield {"claim": "folds, accuracy", "p": scored.permutation["accuracy"]}
+    if is_binary and cohort.columns:
+        plain = cross_validated(rows, replace(cohort, covariates=pd.DataFrame()), 0)
+        (column,) = cohort.columns.values()
+        yield {
+            "claim": "beyond a column",
+            "p": p_beyond(column, cohort.labels, plain.scores, cohort.design_effect),
+        }
+    if traits["confound"] != "none":
+        return
+    external = population.subset(np.flatnonzero(part == 1))
+    yield judged(
+        "external",
+        scoring.summarise_external(external, np.arange(len(external)), scores[part == 1]),
+    )
+    column = pd.DataFrame({"x": rows.values[:, 0].round(3).astype(str)}, dtype=object)
+    yield {"claim": "a column", "p": check_covariates(replace(cohort, covariates=column), 399)[0].p}
+    if is_binary:
+        marked = effects(rows.values[:, :8], cohort.labels, 399, seed, cohort.kinship).marked
+        yield {
+            "claim": "group differences",
+            "p": float(not (marked[0] if effect else marked.any())),
+        }
