@@ -120,7 +120,8 @@ def missing_codes(numbers: np.ndarray) -> tuple[list[float], list[float]]:
     if len(ordinary := values[~is_usual]) < 2:
         return [], []
     low, high = ordinary[0], ordinary[-1]
-    certain, possible = [], []
+    certain: list[float] = []
+    possible: list[float] = []
     candidates = zip(values[is_usual].tolist(), counts[is_usual], strict=True)
     for value, count in sorted(candidates, key=lambda pair: abs(pair[0] - low)):
         gap = max(low - value, value - high)

@@ -169,6 +169,8 @@ def why_not_adjustable(design: Design, fewest_units: int) -> str:
     for name, column in design.columns.items():
         if not column.can_stratify:
             return f"'{name}' is the same for everyone, or is free text or a date"
+        if set(design.labels[column.known]) != set(design.labels):
+            return f"'{name}' separates the groups alone, since a whole group lacks it"
     complete, names = design.with_covariates_known(), list(design.columns)
     needed = max(FEWEST_A_CLASS, fewest_units)
     if len(complete) < len(design) and (left := complete.fewest_units(design.labels)) < needed:
