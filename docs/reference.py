@@ -68,12 +68,16 @@ def keys(schema: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
         if "description" in own:
             yield prefix + name, own["description"]
         yield from keys(own, f"{prefix}{name}.")
+        if isinstance(entry := own.get("additionalProperties"), dict):
+            yield from keys(entry, f"{prefix}{name}.NAME.")
 
 
 def default_of(config: dict[str, Any], key: str) -> str:
+    if key == "experiments" or ".NAME." in key:
+        return ""
     for part in key.split("."):
         config = config[part]
-    return "" if key == "experiments" else shown(config)
+    return shown(config)
 
 
 def shown(value: Any) -> str:

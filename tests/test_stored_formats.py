@@ -72,10 +72,14 @@ def test_results_with_repeats_and_sites_open_and_can_be_scored_again(name, split
     assert (len(before.summary.splits), len(before.summary.sites)) == (splits, sites)
     score.run(before.experiment.to_json(), 100, 99, folder / "summary.json")
     after = Result(folder)
-    assert all(
-        getattr(after.summary, key) == getattr(before.summary, key)
-        for key in ("persons", "sites", "folds")
+    assert (after.summary.persons, after.summary.folds) == (
+        before.summary.persons,
+        before.summary.folds,
     )
+    for now, then in zip(after.summary.sites, before.summary.sites, strict=True):
+        # A site's interval has since come to hold DeLong's too.
+        assert now.pop("ci_low") <= then.pop("ci_low") <= then.pop("ci_high") <= now.pop("ci_high")
+        assert now == then
 
 
 def test_a_report_can_be_drawn_from_stored_results():

@@ -27,10 +27,10 @@ properties:
       type: object
       additionalProperties: false
       properties:
-        type: {enum: [number, category, date, text]}
-        missing: {type: array, items: {type: [string, number]}}
-        not_missing: {type: array, items: {type: [string, number]}}
-        describe_only: {type: boolean}
+        type: {enum: [number, category, date, text], description: "`number`, `category`, `date` or `text`, in place of the guess."}
+        missing: {type: array, items: {type: [string, number]}, description: "The codes that stand for a missing value, in place of those that are guessed."}
+        not_missing: {type: array, items: {type: [string, number]}, description: "Values that only look missing, such as a real 999 or `NA`."}
+        describe_only: {type: boolean, description: "It stands in Table 1, and is not checked as a confound."}
   adjust: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds `EXPERIMENT_adjusted`, which goes beyond these columns."}
   subgroups: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds figures in each level of these columns."}
   harmonise: {type: boolean, description: "Adds `EXPERIMENT_harmonised_by_site`, which learns only from within sites."}

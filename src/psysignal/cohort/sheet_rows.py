@@ -40,7 +40,8 @@ def sheet_rows(
             return sum(_exists(path, cells[name]) for _, cells in rows for name in columns)
         return -1
 
-    if not encoding and not is_workbook(path) and detect_encoding(path.read_bytes()) == "cp1252":
+    data = b"" if encoding or is_workbook(path) else path.read_bytes()
+    if not data.isascii() and detect_encoding(data) == "cp1252":
         # The names of the files on disk tell which code page it is, where they can.
         encoding = max(_CODE_PAGES, key=found_files)
         sheet.warnings.append(
