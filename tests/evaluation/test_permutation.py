@@ -17,7 +17,8 @@ from psysignal.evaluation.statistics.significance import delong
 from psysignal.hrv.baselines import HeartRateBaseline
 from psysignal.hrv.best import HRVBest
 from psysignal.models import linear
-from psysignal.models.folds import fit_fold
+from psysignal.models.folds import fit_fold, stored_weights, weights_to_store
+from psysignal.models.label_weights import SplitWeights
 from psysignal.models.linear import PersonLogistic
 from psysignal.models.ranking import auc, person_means, row_aucs
 
@@ -120,3 +121,18 @@ def test_that_form_is_a_ridge_regression(features, rng, monkeypatch):
     assert weights @ labels == pytest.approx(expected)
     monkeypatch.setattr(linear, "_MOST_UNKNOWNS", 30)
     assert PersonLogistic().label_weights(X, people, test, np.arange(5)).shape == (5, 20)
+
+
+def test_a_folds_stored_weights_grow_with_the_people_and_give_the_same_scores(rng):
+    sizes = []
+    for count in (200, 2000):
+        X, people, tested = rng.normal(size=(count, 5)), np.arange(count), count // 5
+        sides = X[tested:], people[tested:], X[:tested], people[:tested]
+        fold = fit_fold(PersonLogistic(), sides[0], people[tested:] % 2, *sides[1:])
+        stored = weights_to_store(fold)
+        sizes.append(len(stored["weights"]))
+        labels, (weights, exact) = rng.random(count), stored_weights(stored)
+        expected = PersonLogistic().label_weights(*sides) @ labels[tested:]
+        assert (SplitWeights([weights]) @ labels)[:tested] == pytest.approx(expected)
+        assert not exact
+    assert sizes[1] < 11 * sizes[0]

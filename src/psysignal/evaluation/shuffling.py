@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,9 +10,13 @@ import numpy as np
 
 from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
-from psysignal.evaluation.statistics.permutation import Shuffles, shuffle_and_refit
+from psysignal.evaluation.statistics.permutation import (
+    Shuffles,
+    shuffle_and_refit,
+    shuffle_weighted,
+)
 from psysignal.evaluation.targets.scoring import Scoring
-from psysignal.models.folds import joined_weights
+from psysignal.models.label_weights import FoldWeights, SplitWeights
 from psysignal.models.ranking import person_means
 
 
@@ -40,13 +45,16 @@ def refitted_shuffles(
 def weighted_shuffles(
     design: Design,
     scoring: Scoring,
-    folds: list[dict[Any, Any]],
+    folds: Sequence[Any],
     exact: bool,
     fold_of: np.ndarray,
     count: int,
     seed: int,
 ) -> Shuffles | None:
     """From the `weights` of each fold of one split, which refit at no cost. None without them."""
-    if (weights := joined_weights(folds, len(design))) is None:
+    if not all(isinstance(fold, FoldWeights) for fold in folds):
         return None
-    return scoring.weighted_shuffles(design, weights, fold_of, count, seed, exact)
+    weights, statistic = SplitWeights(folds), partial(scoring.statistics, design)
+    return shuffle_weighted(
+        design.targets, weights, fold_of, count, seed, exact, statistic, design.kinship
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from psysignal.hrv.features import MEASURES
 from psysignal.models.estimator import Classifier
+from psysignal.models.label_weights import Factors
 from psysignal.models.linear import PersonLogistic
 from psysignal.models.linear_parts import Feature, LinearPart
 from psysignal.models.measured_windows import Measure
@@ -61,8 +62,8 @@ class HeartRateBaseline(Classifier):
 
     def _label_weights(
         self, X: Any, people: np.ndarray, test: Any, test_people: np.ndarray
-    ) -> np.ndarray | None:
-        return PersonLogistic().label_weights(
+    ) -> Factors | None:
+        return PersonLogistic().label_factors(
             self._columns(X), people, self._columns(test), test_people
         )
 

@@ -12,6 +12,7 @@ from psysignal.hrv.conv_knn import ConvolutionalKNN
 from psysignal.hrv.features import MEASURES, kernel_features, random_kernels
 from psysignal.models.ensemble import SelectedEnsemble
 from psysignal.models.estimator import Classifier
+from psysignal.models.label_weights import Factors, of_matrix
 from psysignal.models.linear import PersonLogistic, PersonMeansLogistic
 from psysignal.models.linear_parts import Feature, features_by_family
 from psysignal.models.measured_windows import RAW, Measure
@@ -63,7 +64,7 @@ class SegmentNeighbours(Classifier):
 
     def _label_weights(
         self, X: np.ndarray, people: np.ndarray, test: np.ndarray, test_people: np.ndarray
-    ) -> np.ndarray:
+    ) -> Factors:
         """Return each training person's share of the votes, less their share of the segments."""
         from psysignal.hrv.neighbours import nearest_neighbours  # only a search needs numba
 
@@ -72,7 +73,7 @@ class SegmentNeighbours(Classifier):
         )
         votes = np.zeros((test_people.max() + 1, people.max() + 1))
         np.add.at(votes, (np.tile(test_people, 2)[:, None], np.tile(people, 2)[nearest]), 1)
-        return np.asarray(votes / votes.sum(axis=1, keepdims=True) - np.bincount(people) / len(X))
+        return of_matrix(votes / votes.sum(axis=1, keepdims=True) - np.bincount(people) / len(X))
 
 
 def _end_segments(windows: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 
 from psysignal.errors import suggest
 from psysignal.models.estimator import Classifier
+from psysignal.models.label_weights import Factors, mean_of
 from psysignal.models.linear import PersonLogistic
 from psysignal.models.linear_parts import Feature, LinearPart
 from psysignal.models.ranking import (
@@ -103,7 +104,7 @@ class SelectedEnsemble(Classifier):
 
     def _label_weights(
         self, X: Any, people: np.ndarray, test: Any, test_people: np.ndarray
-    ) -> np.ndarray | None:
+    ) -> Factors | None:
         """Of the average of all members."""
         if len(rows := self._training_rows(people)) < len(X):
             X, people = X[rows], people[rows]
@@ -111,11 +112,11 @@ class SelectedEnsemble(Classifier):
         for name in self.members:
             training = self._features(name, X, fitting=True)
             tested = self._features(name, test, fitting=False)
-            weights = self._learner(name).label_weights(training, people, tested, test_people)
+            weights = self._learner(name).label_factors(training, people, tested, test_people)
             if weights is None:
                 return None
             found.append(weights)
-        return np.asarray(np.mean(found, axis=0))
+        return mean_of(found)
 
     def _choose(
         self, features: dict[str, np.ndarray], y: np.ndarray, people: np.ndarray

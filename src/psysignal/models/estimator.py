@@ -13,6 +13,7 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from psysignal.errors import suggest
+from psysignal.models.label_weights import Factors, of_matrix
 from psysignal.models.measured_windows import RAW, Measure, MeasuredWindows, measure_windows
 from psysignal.models.routing import Routing
 from psysignal.models.short_cuts import holds
@@ -94,21 +95,36 @@ class Classifier(ClassifierMixin, Estimator):
     describe = measured  # as released
 
     def label_weights(self, X: Any, groups: Any, test: Any, test_groups: Any) -> np.ndarray | None:
-        """Test people x training people: how far each label would move each score, in the model's
-        least-squares form. A permutation test then refits in one product. None without such a form.
+        """Return how far each training person's label would move each test person's score.
+
+        They are those of the model's least-squares form, in which a permutation test refits in
+        one product. A model without such a form returns None.
         """
+        factors = self._inherited_factors(X, groups, test, test_groups)
+        return None if factors is None else factors[0] @ factors[1].T
+
+    def label_factors(self, X: Any, groups: Any, test: Any, test_groups: Any) -> Factors | None:
+        """Return `label_weights` as two factors, also where a subclass has written its own."""
+        if type(self).label_weights is Classifier.label_weights:
+            return self._inherited_factors(X, groups, test, test_groups)
+        weights = self.label_weights(X, groups, test, test_groups)
+        return None if weights is None else of_matrix(weights)
+
+    def _inherited_factors(
+        self, X: Any, groups: Any, test: Any, test_groups: Any
+    ) -> Factors | None:
         if type(self)._label_weights is Classifier._label_weights:
             return None
         if not holds(self, "_label_weights", [*self._WEIGHTS_HONOUR, "label_weights"]):
             return None
-        training, tested = (np.unique(one, return_inverse=True)[1] for one in (groups, test_groups))
+        training, tested = (np.unique(ids, return_inverse=True)[1] for ids in (groups, test_groups))
         self.check_params()
-        X, test = (self._taken(self._validated(one)) for one in (X, test))
+        X, test = (self._taken(self._validated(windows)) for windows in (X, test))
         return copy.copy(self)._label_weights(X, training, test, tested)
 
     def _label_weights(
         self, X: Any, people: np.ndarray, test: Any, test_people: np.ndarray
-    ) -> np.ndarray | None:
+    ) -> Factors | None:
         return None
 
     def has_linear_features(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,10 @@ import numpy as np
 
 from psysignal.models.estimator import Classifier
 from psysignal.models.fitting import fit_model, score_windows
+from psysignal.models.label_weights import FoldWeights, mean_of
 from psysignal.models.short_cuts import votes
+
+_MOST_WEIGHTS = 3_000_000  # of a fold; with so many people the cautious test has power enough
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class Scored:
     """
 
     scores: np.ndarray
-    weights: dict[int, np.ndarray] = field(default_factory=dict)
+    weights: Mapping[int, np.ndarray] = field(default_factory=dict)
     exact: bool = False
     by_k: dict[int, np.ndarray] = field(default_factory=dict)
 
@@ -38,25 +42,43 @@ def fit_fold(
     flatten: bool = True,
 ) -> Scored:
     """People are numbered from 0. `flatten` gives other libraries' models one row a window."""
-    weights = None
+    factors = None
     if weigh and isinstance(model, Classifier):  # before the fit, so that no label can reach it
-        weights = model.label_weights(X, people, test, test_people)
+        factors = model.label_factors(X, people, test, test_people)
     fit_model(model, X, y, people, flatten=flatten)
     tested = np.unique(test_people).tolist()
     if votes(model):  # one search serves every k, and every shuffle
         by_k, voters = model.vote(test)
-        counts = {one: np.bincount(voters[test_people == one].ravel()) for one in tested}
-        shares = {one: count / count.sum() for one, count in counts.items()}
-        return Scored(by_k[model.k], shares, True, by_k)
+        if len(tested) * people.max() > _MOST_WEIGHTS:
+            return Scored(by_k[model.k], by_k=by_k)
+        counts = {person: np.bincount(voters[test_people == person].ravel()) for person in tested}
+        shares = {person: count / count.sum() for person, count in counts.items()}
+        return Scored(by_k[model.k], FoldWeights.of_rows(shares), True, by_k)
     scores = score_windows(model, test, flatten=flatten)
-    if weights is None:
+    if factors is None or min(factors[0].shape) * len(factors[1]) > _MOST_WEIGHTS:
         return Scored(scores)
-    rows = np.zeros((len(tested), people.max() + 1))
-    rows[:, np.unique(people)] = weights
-    return Scored(scores, dict(zip(tested, rows, strict=True)))
+    of_test, of_training = mean_of([factors])
+    of_everyone = np.zeros((people.max() + 1, of_training.shape[1]))
+    of_everyone[np.unique(people)] = of_training
+    return Scored(scores, FoldWeights(tested, of_test, of_everyone))
 
 
-def joined_weights(folds: list[dict[Any, Any]], n_people: int) -> np.ndarray | None:
+def weights_to_store(fold: Scored) -> dict[str, Any]:
+    """Return the entries of a fold's table that `stored_weights` reads."""
+    if not isinstance(fold.weights, FoldWeights):
+        return {}
+    return {"weights": fold.weights.encoded(), "exact": fold.exact}
+
+
+def stored_weights(about: Mapping[str, Any]) -> tuple[FoldWeights | None, bool]:
+    """Return a stored fold's weights, and whether they are exact."""
+    if "weights" in about:
+        return FoldWeights.decoded(about["weights"]), about["exact"]
+    rows = about.get("voters") or about.get("label_weights")  # as releases up to 0.3.0 wrote them
+    return FoldWeights.of_rows(rows) if rows else None, bool(about.get("voters"))
+
+
+def joined_weights(folds: list[Mapping[Any, Any]], n_people: int) -> np.ndarray | None:
     """People x people from the `weights` of one split's folds, if they have them."""
     if not all(folds):
         return None

@@ -11,6 +11,7 @@ from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.preprocessing import StandardScaler
 
 from psysignal.models.estimator import Classifier
+from psysignal.models.label_weights import Factors
 from psysignal.models.ranking import person_means
 
 _CLIP_SD = 5
@@ -64,7 +65,7 @@ class PersonLogistic(Classifier):
 
     def _label_weights(
         self, X: np.ndarray, people: np.ndarray, test: np.ndarray, test_people: np.ndarray
-    ) -> np.ndarray | None:
+    ) -> Factors | None:
         """The first Newton step from zero, which is a ridge regression."""
         if X.ndim != 2 or not self.flexibility > 0:
             return None  # `fit` says why
@@ -85,7 +86,7 @@ class PersonLogistic(Classifier):
             solved = (
                 asked - rows.T @ np.linalg.solve(rows @ rows.T + ridge, rows @ asked)
             ) / penalty
-        return np.asarray(((means - means.mean(axis=0)) @ solved).T / count)
+        return solved.T / count, means - means.mean(axis=0)
 
     def linear_features(self, X: Any, fitting: bool) -> list[np.ndarray]:
         return [np.asarray(self._taken(X))]
@@ -124,7 +125,7 @@ class PersonMeansLogistic(PersonLogistic):
 
     def _label_weights(
         self, X: np.ndarray, people: np.ndarray, test: np.ndarray, test_people: np.ndarray
-    ) -> np.ndarray | None:
+    ) -> Factors | None:
         means, asked = person_means(people, X), person_means(test_people, test)
         return super()._label_weights(means, np.arange(len(means)), asked, np.arange(len(asked)))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from psysignal.evaluation.explanation import explain_fold
+from psysignal.models.folds import weights_to_store
 from psysignal.runtime.software import loaded_versions
 from psysignal.stages.shared.training_job import TrainingJob
 from psysignal.storage.tables import write_table
@@ -28,13 +29,11 @@ def run(**arguments: Any) -> None:
     columns = {"person": test.person, "window": test.window, "end_s": test.end_s}
     columns["score"] = found.scores
     columns |= {f"score_k{k}": scores for k, scores in found.by_k.items() if len(found.by_k) > 1}
-    weights = {person: row.tolist() for person, row in found.weights.items()}
     write_table(
         Path(job.output),
         "scores",
         columns,
-        voters=weights if found.exact else {},
-        label_weights={} if found.exact else weights,
+        **weights_to_store(found),
         software=loaded_versions(job.model),
         history=getattr(estimator, "history_", []),
         selection=getattr(estimator, "selection_", {}),

@@ -27,5 +27,5 @@ def run(**arguments: Any) -> None:
     columns = {"person": test.cases, "window": 0 * test.cases, "end_s": np.zeros(len(test))}
     columns |= {"score": scores} | {f"choice_{n}": own for n, own in enumerate(others, 1)}
     software = loaded_versions(*(one["model"] for one in job.members.values()))
-    about = {"voters": {}, "history": [], "selection": {}, "software": software}
+    about = {"history": [], "selection": {}, "software": software}
     write_table(Path(job.output), "scores", columns, people=job.training_people, **about)

@@ -20,6 +20,7 @@ from psysignal.evaluation.statistics.subgroups import by_subgroup
 from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
 from psysignal.evaluation.targets.registry import target_of
 from psysignal.evaluation.targets.scoring import OutOfFold, Scoring
+from psysignal.models.folds import stored_weights
 from psysignal.runtime.software import loaded_versions, merge_versions
 from psysignal.stages.shared.decisions import write_decisions
 from psysignal.stages.shared.learning_curve import learning_curve
@@ -60,8 +61,7 @@ def run(
     if shuffles:
         shuffled = _stored_shuffles(Path(shuffles), scoring)
     elif not protocol.leaky:
-        exact = bool(abouts[0]["voters"])
-        weights = [about.get("voters" if exact else "label_weights", {}) for about in first_split]
+        weights, (exact, *_) = zip(*map(stored_weights, first_split), strict=True)
         shuffled = weighted_shuffles(
             design, scoring, weights, exact, split.fold_of, permutations, spec.seed
         )

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from psysignal.errors import InputError
 from psysignal.storage.files import atomic_path
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # in version 1, a fold has its label weights as plain lists
 
 Columns = dict[str, np.ndarray]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
@@ -122,19 +123,25 @@ def p_alone(
     column: Column, labels: np.ndarray, permutations: int, seed: int, kinship: Kinship | None = None
 ) -> float:
     """Test by permutation how much of the labels' variance the column's best design explains."""
+    bases, batches = [_basis(design) for design in column.designs()], []
     shuffled = relabellings(labels, np.zeros(len(labels)), permutations, seed, kinship)
-    rows = np.vstack([labels, *shuffled])
-    centred, rarest = rows - rows.mean(axis=1, keepdims=True), np.full(len(rows), len(rows))
-    for design in column.designs():
-        basis = _basis(design)
-        explained = ((centred @ basis) ** 2).sum(axis=1)
-        if kinship:
-            varying = basis - basis.mean(axis=0)
-            agreement = np.average(kinship.correlations(varying), weights=varying.var(axis=0))
-            explained /= np.maximum(centred.var(axis=1), 1e-12) * kinship.inflation(rows, agreement)
-        explained = explained.round(9)
-        rarest = np.minimum(rarest, len(rows) - np.searchsorted(np.sort(explained), explained))
+    for rows in chain([labels[None]], shuffled):
+        batches.append([_explained(rows, basis, kinship) for basis in bases])
+    # Each row's p in each design, times the number of rows. The least counts.
+    reached = (len(sums) - np.searchsorted(np.sort(sums), sums) for sums in np.hstack(batches))
+    rarest = np.min(list(reached), axis=0)
     return float((rarest <= rarest[0]).mean())
+
+
+def _explained(rows: np.ndarray, basis: np.ndarray, kinship: Kinship | None) -> np.ndarray:
+    """Return the sum of squares that `basis` explains in each row of labels."""
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    explained = ((centred @ basis) ** 2).sum(axis=1)
+    if kinship:
+        varying = basis - basis.mean(axis=0)
+        agreement = np.average(kinship.correlations(varying), weights=varying.var(axis=0))
+        explained /= np.maximum(centred.var(axis=1), 1e-12) * kinship.inflation(rows, agreement)
+    return np.asarray(explained.round(9))
 
 
 def p_beyond(column: Column, labels: np.ndarray, scores: np.ndarray, excess: float = 1) -> float:

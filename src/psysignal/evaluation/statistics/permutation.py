@@ -15,6 +15,7 @@ from scipy.stats import rankdata
 
 from psysignal.evaluation.design.kinship import Kinship
 from psysignal.evaluation.statistics.within_sites import auc_within, site_rows
+from psysignal.models.label_weights import SplitWeights
 from psysignal.models.ranking import THRESHOLD, midranks
 
 METHODS = {
@@ -171,7 +172,7 @@ def _lacks_a_class(labels: np.ndarray, shuffled: np.ndarray, fold_of: np.ndarray
 
 def shuffle_weighted(
     labels: np.ndarray,
-    weights: np.ndarray,
+    weights: np.ndarray | SplitWeights,
     fold_of: np.ndarray,
     count: int,
     seed: int,

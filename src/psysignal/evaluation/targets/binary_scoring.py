@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from psysignal.evaluation.statistics.external import by_site, summarise_external
 from psysignal.evaluation.statistics.permutation import (
     STATISTICS,
     Shuffles,
-    shuffle_weighted,
     statistics_of,
 )
 from psysignal.evaluation.statistics.summary import Figures, ScoreSummary, summarise_scores
@@ -39,20 +37,6 @@ class BinaryScoring(Scoring):
 
     def statistics(self, design: Design, targets: np.ndarray, scores: np.ndarray) -> np.ndarray:
         return statistics_of(targets, scores, design.sites, balanced=bool(design.kinship))
-
-    def weighted_shuffles(
-        self,
-        design: Design,
-        weights: np.ndarray,
-        fold_of: np.ndarray,
-        count: int,
-        seed: int,
-        exact: bool,
-    ) -> Shuffles:
-        statistic = partial(self.statistics, design)
-        return shuffle_weighted(
-            design.targets, weights, fold_of, count, seed, exact, statistic, design.kinship
-        )
 
     def summarise(
         self, design: Design, found: OutOfFold, shuffles: Shuffles | None, resamples: int, seed: int

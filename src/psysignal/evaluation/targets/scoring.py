@@ -44,18 +44,6 @@ class Scoring(ABC):
     def statistics(self, design: Design, targets: np.ndarray, scores: np.ndarray) -> np.ndarray:
         """From the cases' scores, higher for better; of each row, where there are several."""
 
-    def weighted_shuffles(
-        self,
-        design: Design,
-        weights: np.ndarray,
-        fold_of: np.ndarray,
-        count: int,
-        seed: int,
-        exact: bool,
-    ) -> Shuffles:
-        """For a model whose scores are weighted sums of the training cases' targets."""
-        raise NotImplementedError
-
     @abstractmethod
     def summarise(
         self, design: Design, found: OutOfFold, shuffles: Shuffles | None, resamples: int, seed: int
