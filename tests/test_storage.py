@@ -44,7 +44,7 @@ def test_damage_is_noticed(tmp_path, rng, damage):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    write_table(tmp_path / "a.parquet", "test", COLUMNS, format_version=2)
+    write_table(tmp_path / "a.parquet", "test", COLUMNS, format_version=3)
     with pytest.raises(InputError, match="newer psysignal"):
         read_table(tmp_path / "a.parquet", "test")
 
