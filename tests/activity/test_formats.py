@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from psysignal import InputError, read_activity
+from psysignal.errors import ConfigError
 from psysignal.readers.activity import epochs
 from psysignal.readers.identification import find
 
@@ -39,6 +40,27 @@ ACTIWARE = """\
 "Line","Date","Time","Off-Wrist Status","Activity","White Light","Interval Status",
 
 """
+MOTIONWARE = """\
+UserID,X
+StartTime,01/01/2021 22:00:00
+Motion epoch (s),60
+
+Raw data:
+Date,Time,Activity (MW counts),Light (lux)
+"""
+ACTICAL = """\
+Actical List Export File  (Version 03.00)
+Start Date:,01-Jan-2021,(Fri)
+Start Time:,22:00
+Height:,168.0,cm,66.1,inches
+Weight:,64.0,kg,141.1,lbs
+
+----------- Epoch-by-Epoch Data -----------
+,,Elapsed,,,Activity,,Energy,Activity,Event
+Epoch#,Day#,Seconds,Date,Time,Counts,Steps,Expenditure,Intensity,Marker
+"""
+BIOBANK = "acceleration (mg) - 2021-01-01 22:00:00 - 2021-01-03 - sampleRate = 60 seconds,imputed"
+GENEACTIV = "Device Type,GENEActiv\nSubject Notes," + "\0" * 200 + "\nRange,-8 to 8\n" * 49
 
 
 def text(top, row, stamps=STAMPS, counts=COUNTS):
@@ -63,6 +85,13 @@ LAYOUTS = {
     "offsets": (",timestamp,Axis1,Vector Magnitude\n", "{n},{t:%Y-%m-%dT%H:%M:%S}+0100,{c},9"),
     "unix": ("unix_time,counts\n", "{s},{c}"),
     "awd": ("\n01-Jan-2021\n22:00\n 4 \n30\nV123\nM\n", "{c} , 12,50 M"),
+    "sas": ("datetime,activity\n", "{t:%d%b%y:%H:%M:%S},{c}"),
+    "sas without seconds": ("datetime,activity\n", "{t:%d%b%y:%H:%M},{c}"),
+    "motionware": (MOTIONWARE, "{t:%d/%m/%Y,%H:%M:%S},{c},9"),
+    "actical": ("x\n01-Jan-2021\n22:00\n 4 \n30\nB1\nF\n168\n64\n2.98\n0\n\n", "{c}"),
+    "actical list": (ACTICAL, "{n},1,{n},{t:%d-%b-%Y,%H:%M},{c},0,0.1,1,0"),
+    "steps": ("Id,ActivityMinute,Steps\n", "7,{t:%m/%d/%Y %I:%M:%S %p},{c}"),
+    "geneactiv": (GENEACTIV, "{t}:000,0.1,-0.2,0.9,105,0,30.1,{c},0.1,0.1,0.2,162"),
     "actilife": (ACTILIFE, "{c},1,2,0"),
     "actilife titled": (ACTILIFE + "Steps,Axis1,Axis2\n", "1,{c},2"),
     "actilife stamped": (ACTILIFE + "Date, Time, Axis1,Axis2\n", "{t:%m/%d/%Y,%H:%M:%S},{c},1"),
@@ -149,6 +178,9 @@ FAST = pd.date_range(START, periods=len(COUNTS), freq="20ms")
         (PLAIN.replace("02 10:00:00", "32 10:00:00"), "line 722: .* no date and time"),
         (PLAIN + "2031-01-03 00:00:00,5\n", "limit of 1,100 days; check the date in line 3002"),
         (text("time,activity,counts\n", "{t},{c},{c}"), "give --column"),
+        (text(GENEACTIV, "{t}:020,0.1,-0.2,0.9,105,0,30.1"), "raw acceleration"),
+        (text("time,counts,wear\n", "{t},{c},maybe"), "line 2: 'maybe' in the column 'wear'"),
+        (text("time,tilt,lux\n", "{t},-{c},{c}"), "no column is titled as .* activity"),
         (ACTIWARE.partition('"Activity:"')[0], "without its epoch-by-epoch data"),
     ],
     ids=lambda value: value[:20] if len(value) < 60 else "",
@@ -172,3 +204,61 @@ def test_the_number_of_epochs_has_a_limit(tmp_path, monkeypatch):
 def test_a_pulse_for_each_minute_is_not_taken_for_activity(tmp_path, title):
     content = text(f"time,{title}\n" if title else "", "{t},{c}", counts=60 + COUNTS % 40)
     assert find(written(tmp_path, content)).kind != "activity"
+
+
+@pytest.mark.parametrize(
+    ("titles", "row", "worn", "off"),
+    [
+        ("time,counts,wearing", "{t},{c},MARK", "w", "nw"),
+        ("time,counts,Wear status", "{t},{c},MARK", "On", "Off"),
+        ("time,counts,is_worn", "{t},{c},MARK", "TRUE", "FALSE"),
+        ("time,counts,nonwear_choi", "{t},{c},MARK", "0", "1"),
+        ("time,counts,intensity", "{t},{c},MARK", "light", "Non-wear"),
+        ("time,counts,Status niet om de pols", "{t},{c},MARK", "0", "1"),
+        ("DATE/TIME;ZCM;PIM;STATE", "{t};5;{c};MARK", "1", "4"),
+        ("Actiware (Versie 5)\nRegel,Datum,Tijd,Af,Activiteit", "{n},{t:%F,%T},MARK,{c}", "0", "1"),
+        (BIOBANK, "{c},MARK", "0", "1"),
+        ("Date,Time,Activity,Light", "{t:%d/%m/%Y,%H:%M},MARK,MARK", "{c}", "n/a"),
+        ("Datum;Zeit;Aktivität;Marker", "{t:%d.%m.%Y;%H:%M};MARK;0", "{c}", "kZ"),
+    ],
+)
+@pytest.mark.parametrize("start", [0, 200])
+def test_time_off_the_wrist_is_missing(tmp_path, titles, row, worn, off, start):
+    lines = text("", row.replace("MARK", worn)).splitlines(keepends=True)
+    unworn = slice(start, start + 400)
+    lines[unworn] = text("", row.replace("MARK", off)).splitlines(keepends=True)[unworn]
+    expected = COUNTS.astype(float)
+    expected[unworn] = np.nan
+    recording = find(written(tmp_path, "".join([titles, "\n", *lines]))).read()
+    np.testing.assert_array_equal(recording.values[:, 0], expected)
+    assert recording.clock_s[0] == 22 * 3600
+
+
+def test_ggirs_filled_in_epochs_earn_a_warning(tmp_path):
+    path = written(tmp_path, text("timestamp,ENMO\n", "{t:%FT%T}+0100,0.0{c}"))
+    assert "filled in" in read_activity(path).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("title", "stamp"),
+    [("time", "{s}"), ("time", "{t:%FT%T}Z"), ("time", "{t}+00:00"), ("time_utc", "{t}")],
+)
+def test_a_time_zone_gives_the_wearers_clock(tmp_path, title, stamp):
+    stamps = pd.date_range("2021-03-27 22:00", periods=len(COUNTS), freq="min")
+    path = written(tmp_path, text(f"{title},counts\n", stamp + ",{c}", stamps))
+    assert "--timezone" in read_activity(path).warnings[0]
+    local = read_activity(path, timezone="Europe/Oslo")
+    assert local.warnings == ()
+    assert (local.clock_s[[0, 179, 180]] / 60).tolist() == [23 * 60, 25 * 60 + 59, 27 * 60]
+
+
+def test_a_time_zone_is_not_applied_to_a_wall_clock(tmp_path):
+    recording = read_activity(written(tmp_path, PLAIN), timezone="Asia/Tokyo")
+    assert (recording.clock_s[0], "not used" in recording.warnings[0]) == (22 * 3600, True)
+    with pytest.raises(ConfigError, match="such as Asia/Tokyo"):
+        read_activity(tmp_path / "a.csv", timezone="Asia/Tokio")
+
+
+def test_epochs_are_cropped_by_their_times(tmp_path):
+    recording = read_activity(written(tmp_path, PLAIN), crop="10800,14400")
+    assert (recording.clock_s[0], recording.values[:, 0].tolist()) == (3600, [*COUNTS[180:240]])

@@ -7,7 +7,7 @@ from support.layouts import CHANNELS, ECG_LAYOUTS, EEG_LAYOUTS, RR_LAYOUTS
 
 from psysignal.ecg.simulate import simulate_ecg
 from psysignal.errors import InputError
-from psysignal.readers.formats import actilife, actiware, actiwatch, raw_acceleration
+from psysignal.readers.formats import actigraphs
 from psysignal.readers.formats.registry import FORMATS
 from psysignal.readers.identification import find
 from psysignal.signals.recordings import RRSeries
@@ -72,7 +72,7 @@ def test_every_format_has_a_layout_or_a_test_of_its_own(tmp_path, rng):
             (folder := tmp_path / write.__name__).mkdir()
             seen.add(find(write(folder, rng.normal(0, 20, (500, width)).round())).format.name)
     elsewhere = {"Moscow EEA", "WFDB annotations", "Curry 8", "EGI MFF"}
-    elsewhere |= {one.FORMAT.name for one in (actilife, actiware, actiwatch, raw_acceleration)}
+    elsewhere |= {one.name for one in actigraphs.FORMATS} | {"CardioSoft XML", "WFDB listing"}
     by_real_files = {"Philips XML", "SCP-ECG", "Biopac"}
     only_their_library = {"Mortara XML", "MFER", "ANT Neuro", "Curry 7"}
     assert {one.name for one in FORMATS} - seen == elsewhere | by_real_files | only_their_library

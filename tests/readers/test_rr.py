@@ -119,7 +119,7 @@ def test_layouts(read, text):
         (lines("{t}"), "peak positions or cumulative times"),
         (lines("{t}", "sample"), "peak positions or cumulative times"),
         (lines("{rr},{n},9{hr}"), "ambiguous"),
-        (lines("{ts},{rr}", "time,altitude"), "no column holds"),
+        (lines("{ts},{rr}", "time,altitude"), "no column is titled as heartbeat intervals, activ"),
         (lines("{rr}").replace("845", "lost"), "line 5: 'lost'"),
         (lines("{rr}").replace("845", "nan"), "line 5: 'nan'"),
         (lines("{rr}").replace("845", "-845"), "line 5: '-845'"),

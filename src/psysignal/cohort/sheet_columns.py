@@ -33,7 +33,10 @@ _TITLES = {
     ),
 }
 _OPTION = re.compile(r"psysignal[:._ ]\s*(.+)")
-_OPTIONS = ("kind", "unit", "column", "rows", "worksheet", "channels", "channel_names", "montage")
+_OPTIONS = (
+    *("kind", "unit", "column", "rows", "worksheet", "channels", "channel_names", "montage"),
+    *("during", "crop", "timezone"),
+)
 
 
 def candidates(header: Sequence[str], role: str, asked: str | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""The cells of a sample sheet as text, from CSV, TSV or a workbook."""
+"""The cells of a sample sheet are read as text, from CSV, a workbook or a statistics package."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from pathlib import Path
 
 from psysignal.errors import InputError, some_of
 from psysignal.readers.base.text import MB, check_file, check_line_lengths, read_text
+from psysignal.readers.containers import statistics_file
 from psysignal.readers.containers.workbook import (
     Worksheet,
     find_worksheet,
@@ -33,7 +34,7 @@ Lacking = Callable[[list[str]], list[str]]
 
 @dataclass
 class Tables:
-    """The rows of each worksheet that lists people. A text file has one, without a name."""
+    """Holds the rows of each worksheet that lists people. Other files have one, without a name."""
 
     rows: dict[str, list[Row]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -41,8 +42,8 @@ class Tables:
 
 
 def read_rows(path: Path, required: Sequence[str], encoding: str | None = None) -> list[Row]:
-    """The filled rows below the first one that has the `required` columns, in any letter case."""
-    tables = read_tables(path, lambda row: [one for one in required if one not in row], encoding)
+    """Return the filled rows below the first that has the `required` columns, in any case."""
+    tables = read_tables(path, lambda row: [key for key in required if key not in row], encoding)
     return next(iter(tables.rows.values()))
 
 
@@ -59,7 +60,11 @@ def read_tables(
         raise InputError(path, "save the sheet as .xlsx or .csv")
     tables = Tables()
     headers: list[list[str]] = []
-    if not is_workbook(path):
+    if path.suffix.lower() in statistics_file.PACKAGES:
+        cells = statistics_file.read_cells(path, encoding, tables.warnings)
+        if (at := _header_row({0: cells[0]}, lacking, headers)) is not None:
+            tables.rows[""] = _rows_below(path, dict(enumerate(cells)), at, may_be_empty)
+    elif not is_workbook(path):
         text = read_text(path, MAX_BYTES, encoding)
         check_line_lengths(path, text.split("\n", _MOST_ROWS)[:_MOST_ROWS])
         if text.count("\n") > 10 * _MOST_ROWS:
@@ -79,12 +84,12 @@ def read_tables(
                 tables.warnings.append(f"left out, far from the table: {some_of(sheet.strays)}")
     if tables.rows:
         return tables
-    nearest: list[str] = min(headers, key=lambda one: (len(lacking(one)), -len(one)), default=[])
-    found = ", ".join(filter(None, nearest))[:200]
+    nearest: list[str] = min(headers, key=lambda row: (len(lacking(row)), -len(row)), default=[])
+    titles = ", ".join(filter(None, nearest))[:200]
     raise InputError(
         path,
         f"needs the columns {', '.join(lacking([]))}, and lacks {', '.join(lacking(nearest))} (it "
-        f"has: {found}); {remedy}",
+        f"has: {titles}); {remedy}",
     )
 
 

@@ -1,4 +1,4 @@
-"""Joining the worksheets of a sample sheet, such as one for each site."""
+"""The worksheets of a sample sheet, such as one for each site, are joined here."""
 
 from __future__ import annotations
 
@@ -28,22 +28,22 @@ class WorksheetRow(int):
 
 
 def joined(tables: dict[str, list[Row]], asked: bool, warnings: list[str]) -> list[Row]:
-    """All people of all worksheets, but for those that are copies or named as set aside."""
+    """Return the rows of all worksheets, except those that are copies or named as set aside."""
     wanted = [name for name in tables if asked or not _SET_ASIDE.search(name.replace("_", " "))]
     used: dict[str, list[Row]] = {}
     files: set[str] = set()
     for name, rows in tables.items():
-        own = {cells.get("file") or cells["person"] for _, cells in rows}
+        listed_files = {cells.get("file") or cells["person"] for _, cells in rows}
         if name not in (wanted or list(tables)[:1]):
             warnings.append(f"worksheet '{name}' is left out for its name; --worksheet decides")
-        elif own & files and not asked:
+        elif listed_files & files and not asked:
             warnings.append(
                 f"worksheet '{name}' lists files of an earlier one, and is left out with its "
-                f"{len(own - files)} others; --worksheet decides"
+                f"{len(listed_files - files)} others; --worksheet decides"
             )
         else:
             used[name] = rows
-            files |= own
+            files |= listed_files
     if len(used) == 1:
         return next(iter(used.values()))
     listed = " and ".join(f"'{name}' ({len(rows)} rows)" for name, rows in used.items())

@@ -13,7 +13,8 @@ _PURPOSES = {
     "Models and figures": "experiments folds repeats prevalence learning-curve thin models",
     "Reading the sheet": "person-column label-column file-column encoding",
     "Reading its columns": "numbers categories missing not-missing describe-only",
-    "Reading recordings": "rate kind unit column rows worksheet channels channel-names montage",
+    "Reading recordings": "rate kind unit column rows worksheet channels channel-names montage "
+    "during crop timezone",
     "Running": "cores configfile verbose help",
 }
 

@@ -13,6 +13,7 @@ from psysignal.cohort.recordings import warnings_as_read
 from psysignal.readers.base.options import EEG, ReadOptions
 from psysignal.readers.base.simulated import says_simulated
 from psysignal.readers.identification import find
+from psysignal.readers.stretches import event_facts
 from psysignal.runtime.console import warn
 from psysignal.signals.recordings import Epochs, RRSeries
 
@@ -57,6 +58,7 @@ def inspect_file(path: Path, options: ReadOptions) -> dict[str, Any]:
         if kind == EEG:
             spreads = [channel.std(dtype=np.float64) for channel in recording.values.T]
             facts["median_sd_uv"] = float(f"{np.median(spreads):.6g}")
+    facts |= event_facts(finding.source)
     facts |= {"simulated": True} if says_simulated(path) else {}
     facts |= {"taken": finding.source.taken, "left_out": finding.source.left_out}
     warnings = warnings_as_read(kind, recording)
@@ -68,6 +70,13 @@ def as_lines(facts: dict[str, Any]) -> list[str]:
     for name, value in facts.items():
         if name in ("taken", "left_out"):
             lines += [f"{name.replace('_', ' ')}: {one}" for one in value]
+        elif name == "events":
+            lines += [f"event: {label} ({count:,})" for label, count in value.items()]
+        elif name == "stretches":
+            lines += [
+                f"stretch: {label} ({size['count']:,}, {size['duration_s']:g} s in all)"
+                for label, size in value.items()
+            ]
         elif name != "warnings":
             lines.append(f"{name}: {', '.join(value) if isinstance(value, list) else value}")
     return lines

@@ -37,6 +37,9 @@ _FLAGS = {
         list[str] | None, Option(metavar="A,B", help="Name the channels in order, or as OLD=NEW.")
     ],
     "montage": _text("CAP", "Take the 10-20 positions of a cap, such as GSN-HydroCel-129."),
+    "during": _text("LABEL", "Keep only the stretches with this label, which inspect lists."),
+    "crop": _text("FROM,TO", "Keep only these seconds of each recording."),
+    "timezone": _text("ZONE", "The wearer's, such as Europe/Oslo, for activity stamped in UTC."),
 }
 
 

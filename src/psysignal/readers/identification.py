@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from psysignal.errors import InputError, PsysignalError
+from psysignal.readers import stretches
 from psysignal.readers.base.companions import main_file
 from psysignal.readers.base.options import ACTIVITY, ECG, EEG, RR, ReadOptions, as_options
 from psysignal.readers.base.source import Format, Source
@@ -33,10 +35,12 @@ class Finding:
         return self.source.options.updated(found=(self.format.name, self.kind))
 
     def read(self) -> Recording:
+        self.source.events.clear()
         with _as_input_error(self.source.path, f"as {self.format.name}"):
             recording = self.format.read(self.source, self.kind)
-        said = dict.fromkeys([*recording.warnings, *self.source.warnings])
-        return replace(recording, warnings=tuple(said))
+        recording = stretches.select(self.source, self.kind, recording)
+        distinct = dict.fromkeys([*recording.warnings, *self.source.warnings])
+        return replace(recording, warnings=tuple(distinct))
 
 
 def find(
@@ -85,9 +89,10 @@ def _as_input_error(path: Path, how: str) -> Iterator[None]:
     """Libraries fail on damaged files in every way, and one file must not end a batch.
 
     Their messages may quote a header with a patient's name, so only the kind of error is shown.
+    What they print is dropped, since it would spoil a command's JSON or CSV.
     """
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):
             yield
     except PsysignalError:
         raise

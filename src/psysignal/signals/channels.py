@@ -26,7 +26,7 @@ _REFERENCE = re.compile(
 )
 _LEAD = re.compile(r".*(ECG|EKG).*|(LEAD)?((ML|D)?I{1,3}|(ML)?(AV[RLF]|V[1-9]R?))|MCL\d|CM\d|CC5")
 # A monitor's chest lead, limb leads by number, and the leads of Frank and of EASI.
-_LEAD_IN_COMPANY = re.compile(r"(LEAD)?(V[RLFXYZ]?|[DL][1-3]|MCL|MOD\w*|CS\d\d?|AS|AI|ES)|LEAD\w")
+_LEAD_IN_COMPANY = re.compile(r"(LEAD)?(V[RLFXYZ]?|[DL][1-3]|MCL|MOD\w*|CS5|AS|AI|ES)|LEAD\w")
 _LIMB_LEADS = {
     f"{start}{end}": "I" * n for start in "DL" for n in (1, 2, 3) for end in (n, "I" * n)
 }
@@ -35,6 +35,7 @@ _BIOSEMI = re.compile(r"(?i)(?:EEG[\W_]*|\d-)?([A-H])0?([1-9]|[12]\d|3[0-2])")
 _OTHER_SIGNAL = re.compile(
     r"(?i)e[ockm]g|exg\d|[lr]oc\b|chin|leg|resp|flow|thor|abd|chest|snor|s[ap]o2|pleth|ppg|puls"
     r"|status|trig|stim?\b|sti\W?\d|mark|event|annot|aux|acc|gyro|gsr|eda\b|temp|phot|pos\b|bat"
+    r"|mm ?hg|cath|(?<![a-z])(cvp|pap|icp|[lr]vp|pcwp?|ao|his|hra|rva|abl|egm)[dmp]?(?![a-z])"
     r"|erg\d|misc|\bdc\d|abp|\bart\b|press|crc|ref$|^\W*(eeg\W*)?([am][12]\b|e[12]\b|hr\b|$)"
 )
 

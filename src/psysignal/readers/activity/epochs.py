@@ -19,7 +19,7 @@ MAX_DAYS = 1_100
 LONGEST_EPOCH_S = 300
 RAW = (
     "holds raw acceleration, and not epochs; export epochs of 15 s to 5 min from the device's "
-    "software, or from GGIR with epochvalues2csv = TRUE"
+    "software, or GGIR's time series of part 5 (save_ms5rawlevels = TRUE, as csv)"
 )
 
 

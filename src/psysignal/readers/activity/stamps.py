@@ -7,6 +7,7 @@ import unicodedata
 from array import array
 from contextlib import suppress
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from psysignal.readers.base.clock import DAY_S
 from psysignal.readers.base.source import Source
 
 _TIME = re.compile(
-    r"(?<!\d)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.? ?m\b\.?)?"
-    r"\s*((?:z|utc|gmt)\b(?![+-]))?(?:utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?",
+    r"(?<!\d)(?<!\d[a-z]{3})(?<![-/][a-z]{3}[-/])"  # in SAS's 08MAR21:14:00:00, 21 is the year
+    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+|:\d{3})?))?\s*(?:([ap])\.? ?m\b\.?)?"
+    r"\s*((?:z|utc|gmt)\b)?(?:([+-])(\d\d?)(?::?(\d\d))?(?!\d))?",
     re.IGNORECASE,
 )
 _MONTHS = (
@@ -26,23 +28,31 @@ _MONTHS = (
 _ORDERS = ((0, 1, 2), (2, 1, 0), (2, 0, 1))  # the places of year, month and day
 # Numbers that stand for a time: their range, and their seconds.
 _SPREADSHEET_DAYS, _UNIX_S, _UNIX_MS = (2e4, 8e4, DAY_S), (3e8, 5e9, 1), (3e11, 5e12, 1e-3)
-IN_UTC = "its times are in UTC, so its days and hours may not be the wearer's"
+_UNIX_DAY, _SPREADSHEET_1970 = date(1970, 1, 1).toordinal(), 25_569
 
 
-def time_of_day(cell: str) -> tuple[float, str, bool] | None:
-    """Seconds after midnight, what else the cell holds, and whether it says UTC.
+class Time(NamedTuple):
+    """A stamp: seconds after midnight, the text of its date, and its offset from UTC if any."""
 
-    An offset is passed over, since the time before it is already the wearer's.
-    """
-    if not (found := _TIME.search(cell)):
+    seconds: float
+    date: str
+    offset_s: float | None = None
+
+
+def time_of_day(cell: str) -> Time | None:
+    """Return the time in a cell, or None if it holds none."""
+    if not (match := _TIME.search(cell)):
         return None
-    hours, minutes, seconds, half, utc = found.groups()
+    hours, minutes, seconds, half, utc, sign, zone_hours, zone_minutes = match.groups()
     hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
-    second = float(seconds.replace(",", ".")) if seconds else 0
+    second = float(seconds.replace(",", ".").replace(":", ".")) if seconds else 0
     if hour > 24 or int(minutes) > 59 or second >= 61:
         return None
-    rest = f"{cell[: found.start()]} {cell[found.end() :]}".strip(" T,'\"")
-    return hour * 3600 + int(minutes) * 60 + second, rest, bool(utc)
+    offset_s = 0 if utc else None
+    if sign:
+        offset_s = int(f"{sign}60") * (int(zone_hours) * 60 + int(zone_minutes or 0))
+    rest = f"{cell[: match.start()]} {cell[match.end() :]}".strip(" T,'\"")
+    return Time(hour * 3600 + int(minutes) * 60 + second, rest, offset_s)
 
 
 def day_readings(text: str) -> list[int | None]:
@@ -82,44 +92,64 @@ def numeric_unit(value: float) -> float | None:
 
 
 class Stamps:
-    """Takes a stamp at a time, and keeps two numbers of each."""
+    """Collects a column of time stamps. `in_utc` says that their title names UTC."""
 
-    def __init__(self, source: Source) -> None:
-        self._source, self._in_utc = source, False
-        self._seconds, self._date_of = array("d"), array("i")
+    def __init__(self, source: Source, in_utc: bool = False) -> None:
+        self._source, self._unstated_offset_s = source, 0 if in_utc else np.nan
+        self._seconds, self._offsets_s, self._date_of = array("d"), array("f"), array("i")
         self._dates: dict[str, int] = {}
 
     def add(self, cell: str, line: int) -> None:
-        found = time_of_day(cell) or _without_time(cell)
-        if not found or (found[1] and found[1] not in self._dates and not is_date(found[1])):
+        time = time_of_day(cell) or _without_time(cell)
+        if not time or (time.date and time.date not in self._dates and not is_date(time.date)):
             raise self._source.refusal(f"line {line}: '{cell[:40]}' is no date and time")
-        seconds, day, in_utc = found
-        self._in_utc |= in_utc
-        self._seconds.append(seconds)
-        self._date_of.append(self._dates.setdefault(day, len(self._dates)))
+        self._seconds.append(time.seconds)
+        self._offsets_s.append(self._unstated_offset_s if time.offset_s is None else time.offset_s)
+        self._date_of.append(self._dates.setdefault(time.date, len(self._dates)))
 
     def clock_s(self) -> np.ndarray:
-        """Seconds from some midnight."""
-        seconds = np.array(self._seconds)
-        if self._in_utc:
-            self._source.warnings.append(IN_UTC)
-        if list(self._dates) == [""]:
-            midnights = np.diff(seconds, prepend=seconds[0]) < -0.75 * DAY_S
-            return np.asarray(seconds + DAY_S * (seconds < 2 * DAY_S) * np.cumsum(midnights))
-        return np.asarray(seconds + DAY_S * self._days()[np.array(self._date_of)])
+        """Return the wearer's time in seconds from some midnight, which is 1970's with a date."""
+        seconds, offsets_s = np.array(self._seconds), np.array(self._offsets_s)
+        if list(self._dates) != [""]:
+            seconds += DAY_S * (self._days()[np.array(self._date_of)] - _UNIX_DAY)
+        elif seconds[0] < 2 * DAY_S:
+            seconds += DAY_S * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -0.75 * DAY_S)
+            offsets_s[:] = np.nan if self._source.options.timezone else offsets_s
+        if zone := self._source.options.timezone:
+            if not np.isnan(offsets_s).any():
+                self._source.taken.append(f"times in {zone}, from --timezone")
+                return _in_zone(seconds - offsets_s, zone)
+            self._source.warnings.append(
+                "its times lack a zone or a date, so they are taken as the wearer's and "
+                "--timezone is not used; if they are in UTC, say so in their title"
+            )
+        elif not offsets_s.any():
+            self._source.warnings.append(
+                "its times are in UTC, so its days and hours may not be the wearer's; give "
+                "--timezone, such as Europe/Oslo"
+            )
+        return seconds
 
     def _days(self) -> np.ndarray:
-        """Of the orders that fit every date, the one under which they follow most closely."""
+        """Return the day numbers under the order of day and month that keeps them closest."""
         readings = zip(*map(day_readings, self._dates), strict=True)
-        if not (whole := [np.array(days) for days in readings if all(days)]):
+        if not (complete := [np.array(days) for days in readings if all(days)]):
             raise self._source.refusal("its dates are not all there, or not all written alike")
-        days = min(whole, key=lambda days: np.abs(np.diff(days)).sum())
-        return np.asarray(days - days[0])
+        return min(complete, key=lambda days: np.abs(np.diff(days)).sum())
 
 
-def _without_time(cell: str) -> tuple[float, str, bool] | None:
-    """A number that stands for a time, or a date alone, as some programs write midnight."""
+def _in_zone(unix_s: np.ndarray, zone: str) -> np.ndarray:
+    import pandas as pd
+
+    local = pd.to_datetime(unix_s, unit="s", utc=True).tz_convert(zone).tz_localize(None)
+    return np.array((local - pd.Timestamp(0)).total_seconds())
+
+
+def _without_time(cell: str) -> Time | None:
+    """Read a number that stands for a time, or a date alone, as some programs write midnight."""
     with suppress(ValueError):
-        if unit := numeric_unit(value := float(cell.replace(",", "."))):
-            return value * unit, "", unit != DAY_S
-    return (0, cell, False) if is_date(cell) else None
+        if (unit := numeric_unit(value := float(cell.replace(",", ".")))) == DAY_S:
+            return Time((value - _SPREADSHEET_1970) * DAY_S, "")
+        if unit:
+            return Time(value * unit, "", 0)
+    return Time(0, cell) if is_date(cell) else None

@@ -16,6 +16,7 @@ from psysignal.readers.base import units
 
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
 _CLOCK = re.compile(r"['\"\[]?([\w/.,\- ]{4,18}\d[T ,]+)?\d+:\d\d")
+_DATE = re.compile(r"\d{1,4}([-/])\w{1,4}\1\d{1,4}")
 _LIST = re.compile(r"[\[(][\d\s.,;|']*[\])]?|\d{3,4}([/:]\d{3,4})+|[\d.,]*([|;] ?[\d.,]+)+")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
 _MISTYPED = re.compile(r"\d[\d.,]{0,4}[^\s/:-]?\d{0,3}")
@@ -98,7 +99,7 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
     typical = [
         row
         for row in typical[len(typical) // 2 :]
-        if "number" in map(_kind, row) or is_clock(row[-1])
+        if "number" in map(_kind, row) or is_clock(row[-1]) or _is_unfilled_epoch(row)
     ]
     if not typical:
         raise InputError(path, "holds no rows of numbers")
@@ -199,7 +200,12 @@ def _regular_columns(lines: list[str], layout: Layout) -> list[list[str]] | None
 def _kind(cell: str) -> str:
     if is_number(cell) or _LIST.fullmatch(cell):
         return "number"
-    return "clock" if is_clock(cell) else "text"
+    return "clock" if is_clock(cell) else "date" if _DATE.fullmatch(cell) else "text"
+
+
+def _is_unfilled_epoch(row: list[str]) -> bool:
+    """A watch may write hours of rows that have a time and a word such as n/a."""
+    return any(map(is_clock, row[:2])) and len(row[-1]) <= 4
 
 
 def _is_data(row: list[str], kinds: tuple[str, ...]) -> bool:

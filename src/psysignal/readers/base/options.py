@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+import re
 from dataclasses import dataclass, fields, replace
+from difflib import get_close_matches
 from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
 
 from psysignal.errors import ConfigError, suggest
 from psysignal.readers.base import units
@@ -11,11 +15,14 @@ from psysignal.readers.base import units
 RR, EEG, ECG = KINDS = ("rr", "eeg", "ecg")  # as released
 ACTIVITY = "activity"
 ALL_KINDS = (*KINDS, ACTIVITY)
+_CROP = re.compile(r"[(\[]?(\d+\.?\d*)?s?[,;–-](\d+\.?\d*)?s?[)\]]?")
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a user can decide about how a file is read. All but the last two are flags too.
+    """What a user can decide about how a file is read.
+
+    All but `other_channels` and `found` are flags too.
 
     Parameters
     ----------
@@ -41,6 +48,12 @@ class ReadOptions:
         Read an EEG's `channels` beside the usual ones, and not in their place.
     found : tuple of str
         The format and kind of a file that has been identified already.
+    during : str, optional
+        The label of the stretches to keep, such as "eyes closed". Commas separate several.
+    crop : str, optional
+        FROM,TO in seconds from the recording's start. Either may be empty.
+    timezone : str, optional
+        The wearer's zone, such as "Europe/Oslo", for activity stamped in UTC or with an offset.
 
     Examples
     --------
@@ -59,6 +72,9 @@ class ReadOptions:
     montage: str | None = None
     other_channels: bool = False
     found: tuple[str, ...] = ()
+    during: str | None = None
+    crop: str | None = None
+    timezone: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("channels", "channel_names", "found"):
@@ -74,6 +90,24 @@ class ReadOptions:
             )
         if self.rows and "=" not in self.rows:
             raise ConfigError(f"--rows takes COLUMN=VALUE, not '{self.rows}'")
+        if not 0 <= self.crop_s[0] < self.crop_s[1]:
+            raise ConfigError(f"--crop takes FROM,TO in seconds, such as 10,70, not '{self.crop}'")
+        if self.timezone:
+            try:
+                ZoneInfo(self.timezone)
+            except (KeyError, ValueError, OSError):
+                cities = (zone for zone in available_timezones() if "/" in zone)
+                nearest = get_close_matches(self.timezone, cities, n=1) or ["Europe/Oslo"]
+                raise ConfigError(
+                    f"unknown time zone '{self.timezone}'; give a name such as {nearest[0]}"
+                ) from None
+
+    @property
+    def crop_s(self) -> tuple[float, float]:
+        """The start and end that `crop` asks for, which are NaN if it cannot be read."""
+        if not (bounds := _CROP.fullmatch(str(self.crop or ",").replace(" ", ""))):
+            return math.nan, math.nan
+        return float(bounds[1] or 0), float(bounds[2] or math.inf)
 
     @property
     def interval_ms(self) -> float | None:

@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TextIO, TypeVar
+from typing import Any, NamedTuple, TextIO, TypeVar
+
+import numpy as np
 
 from psysignal.errors import InputError, some_of
 from psysignal.readers.base import delimited, units
@@ -17,14 +19,44 @@ from psysignal.signals.recordings import Recording
 
 Result = TypeVar("Result")
 _MOST_COLUMNS = 1100
+# The labels of events at which two pieces of a recording meet.
+JOIN, EPOCH_JOIN = "boundary", "epoch boundary"
+_MOST_MARKERS_HZ = 50
+
+
+class Event(NamedTuple):
+    """A marker or a labelled stretch, in seconds from the first sample."""
+
+    label: str
+    onset_s: float
+    duration_s: float = 0
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.onset_s, self.onset_s + self.duration_s
+
+
+def marker_events(markers: np.ndarray, rate: float, prefix: str = "") -> list[Event]:
+    """Return an event for each run of one marker, from a marker for each sample. 0 is none."""
+    starts = np.flatnonzero(np.r_[True, markers[1:] != markers[:-1]])
+    if len(starts) > _MOST_MARKERS_HZ * max(1, len(markers) / rate):
+        return []  # it is a signal
+    runs = zip(markers[starts], starts.tolist(), np.diff(starts, append=len(markers)), strict=True)
+    return [
+        Event(f"{prefix}{marker}", start / rate, float(length / rate))
+        for marker, start, length in runs
+        if str(marker) not in ("", "0")
+    ]
 
 
 @dataclass
 class Source:
-    """`text` stands for the file's own, where a table has been taken out of another format.
+    """A file that is being read, with what its reader finds and has to say.
 
-    `taken` says what was read and why. `left_out` lists what is plainly something else; whatever
-    might belong to the recording is in `warnings` too.
+    `text` stands for the file's own, where a table has been taken out of another format. `taken`
+    says what was read and why. `left_out` lists what is plainly something else; whatever might
+    belong to the recording is in `warnings` too. `events` are the file's markers, and
+    `conditions` has the spans of each label that lasts long enough to be one.
     """
 
     path: Path
@@ -33,6 +65,8 @@ class Source:
     taken: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    conditions: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
 
     @property
     def suffix(self) -> str:

@@ -67,6 +67,8 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
 def _check_known_kind(path: Path, start: bytes) -> None:
     if start.startswith(_ARCHIVES) and b"\0" in start[:4096]:
         raise InputError(path, "not a text file but an archive; unpack it")
+    if start.startswith((b"<stata_dta>", b"$FL2", b"$FL3")):
+        raise InputError(path, "Stata's and SPSS's files are read only as sheets; save it as CSV")
     if start.startswith(b"%PDF"):
         raise InputError(path, "not a text file but a PDF; export the samples themselves")
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from psysignal.readers.base.source import Source
 from psysignal.signals.recordings import Sampled
+from psysignal.signals.resampling import resample
 
 RATES_HZ = (50, 20_000)
 SHORTEST_S = 1.0
@@ -68,3 +69,23 @@ def with_limb_leads(leads: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     for name, (first, second) in _FROM_I_AND_II.items():
         limbs[name] = first * leads["I"] + second * leads["II"]
     return limbs | leads
+
+
+def at_fastest_rate(leads: Sequence[np.ndarray], rates: Sequence[float]) -> np.ndarray:
+    """Return samples x leads at the highest of their rates. Missing samples stay where they are."""
+    columns = []
+    for lead, rate in zip(leads, rates, strict=True):
+        lead = np.asarray(lead, np.float32)
+        if rate == max(rates) or not (missing := np.isnan(lead)).any():
+            columns.append(resample(lead, rate, max(rates)))
+            continue
+        places = np.arange(len(lead))
+        filled = lead if missing.all() else np.interp(places, places[~missing], lead[~missing])
+        columns.append(column := resample(filled, rate, max(rates)))
+        column[np.interp(np.arange(len(column)) * rate / max(rates), places, missing) > 0] = np.nan
+    if len(columns) == 1:
+        return columns[0][:, None]
+    values = np.full((max(map(len, columns)), len(columns)), np.nan, np.float32)
+    for place, column in enumerate(columns):
+        values[: len(column), place] = column
+    return values

@@ -97,7 +97,7 @@ def _without_repeats(
     ]:
         raise source.refusal(
             f"more than one channel is {', '.join(dict.fromkeys(unlike))}; pick by label with "
-            "--channels, or rename with --channel-names"
+            f"--channels, or rename the second with --channel-names {unlike[0]}_2=NEW"
         )
     source.leave_out("the exact repeat of", [names[index] for index in repeats])
     return np.delete(values, repeats, axis=1), list(dict.fromkeys(names))

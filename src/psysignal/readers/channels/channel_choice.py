@@ -11,7 +11,13 @@ from psysignal.readers.base.options import ECG, EEG
 from psysignal.readers.base.source import Source
 from psysignal.readers.channels import bids
 from psysignal.signals import channels
-from psysignal.signals.channels import eeg_names, electrode_name, is_ecg_lead, is_other_signal
+from psysignal.signals.channels import (
+    CHEST_LEADS,
+    eeg_names,
+    electrode_name,
+    is_ecg_lead,
+    is_other_signal,
+)
 
 _MOST_LEADS = 15
 
@@ -69,9 +75,13 @@ def choose(source: Source, kind: str, offered: Offered) -> Chosen:
     source.leave_out(offered.noun, [labels[n] for n in rest if n not in unknown])
     others = "EEG channels" if kind == EEG else "leads"
     why = f"not named like the other {others}; --channels or --channel-names keeps one"
+    why += ", and --kind eeg all" if kind == EEG and len(unknown) > len(named) else ""
     source.leave_out(offered.noun, [labels[n] for n in unknown], why)
 
-    rows = [_sidecar(source).get(offered.labels[n].casefold(), {}) for n in named]
+    sidecar = _sidecar_rows(source, offered.labels)
+    if source.once(_read_sidecar) and not any(sidecar):
+        source.warnings.append("its channels.tsv lists other channels than it has, and is not used")
+    rows = [sidecar[n] for n in named]
     bad = [name for n, name in named.items() if offered.labels[n] in offered.bad]
     source.warnings += [f"channel {name} is marked bad in the file" for name in bad]
     for name, row in zip(named.values(), rows, strict=True):
@@ -82,12 +92,25 @@ def choose(source: Source, kind: str, offered: Offered) -> Chosen:
     return Chosen(list(named), list(named.values()), [row.get("units", "") for row in rows], bad)
 
 
-def _read_sidecar(source: Source) -> dict[str, dict[str, str]]:
-    return bids.channel_rows(source.path)
+def _read_sidecar(source: Source) -> list[dict[str, str]]:
+    return [row for row in bids.sidecar_rows(source.path, "channels.tsv") if "name" in row]
 
 
-def _sidecar(source: Source) -> dict[str, dict[str, str]]:
-    return source.once(_read_sidecar)
+def _sidecar_rows(source: Source, labels: Sequence[str]) -> list[dict[str, str]]:
+    """Return each channel's row of channels.tsv: by its place if no name objects, else by name."""
+    rows = source.once(_read_sidecar)
+    by_name = {row["name"].casefold(): row for row in rows}
+
+    def may_be(label: str, row: dict[str, str]) -> bool:
+        if label.casefold() in by_name:
+            return label.casefold() == row["name"].casefold()
+        return electrode_name(label) in (None, electrode_name(row["name"]))
+
+    unlisted = labels[len(rows) :]  # such as a trigger channel
+    fits = 0 < len(rows) <= len(labels) and all(map(is_other_signal, unlisted))
+    if fits and all(map(may_be, labels, rows)):
+        return [*rows, *[{}] * len(unlisted)]
+    return [by_name.get(label.casefold(), {}) for label in labels]
 
 
 def _asked(source: Source, labels: list[str]) -> tuple[str, ...]:
@@ -99,23 +122,23 @@ def _asked(source: Source, labels: list[str]) -> tuple[str, ...]:
 
 def _described(source: Source, offered: Offered) -> tuple[list[str], list[str]]:
     """The labels as the user names them, and the types with those of a channels.tsv over them."""
-    own = offered.types or [""] * len(offered.labels)
-    types = [
-        _sidecar(source).get(label.casefold(), {}).get("type", "").lower() or stated
-        for label, stated in zip(offered.labels, own, strict=True)
-    ]
-    labels, given = list(offered.labels), source.options.channel_names
+    rows = _sidecar_rows(source, offered.labels)
+    stated = offered.types or [""] * len(rows)
+    types = [row.get("type", "").lower() or kind for row, kind in zip(rows, stated, strict=True)]
+    labels = [row.get("name", label) for row, label in zip(rows, offered.labels, strict=True)]
+    given = source.options.channel_names
     if not given:
         return labels, types
     if all("=" in name for name in given):
         new = {
             old.strip().casefold(): name.strip() for old, name in (n.split("=", 1) for n in given)
         }
-        if missing := sorted(new.keys() - {label.casefold() for label in labels}):
+        keys = [label.casefold() for label in channels.told_apart(labels)]
+        if missing := sorted(new.keys() - set(keys)):
             raise source.refusal(
                 f"--channel-names: it has no {some_of(missing)}; {_listed(labels)}"
             )
-        return [new.get(label.casefold(), label) for label in labels], types
+        return [new.get(key, label) for key, label in zip(keys, labels, strict=True)], types
     likely = [n for n in range(len(labels)) if offered.likely is None or offered.likely[n]]
     usual = [n for n, name in enumerate(_eeg(labels, types)) if name]
     for places in (likely, usual, list(range(len(labels)))):
@@ -145,12 +168,13 @@ def _pick_eeg(
 ) -> dict[int, str]:
     named = {n: name for n, name in enumerate(_eeg(labels, types)) if name}
     why = "by their stated type" if EEG in types else "by their names"
-    if not named and source.options.kind:
-        free = [n for n, label in enumerate(labels) if likely[n] and not is_other_signal(label)]
-        named, why = (
-            {n: channels.channel_name(labels[n]) for n in free if not types[n]},
-            "from --kind",
-        )
+    unnamed = {
+        n: channels.channel_name(label)
+        for n, label in enumerate(labels)
+        if likely[n] and not (n in named or types[n] or is_other_signal(label))
+    }
+    if source.options.kind and len(unnamed) > len(named):  # a cap with names of its own
+        named, why = dict(sorted((named | unnamed).items())), "from --kind"
     asked: dict[int, str] = {}
     for word in () if source.options.montage else _asked(source, labels):
         by_label = [n for n, label in enumerate(labels) if label.casefold() == word.casefold()]
@@ -191,7 +215,8 @@ def _pick_leads(
         near = (n for n, one in enumerate(stated) if channels.is_lead_in_company(one))
         picks = sorted({*picks, *(n for n in near if not types[n])})
     if len(picks) >= 3 and not any(electrodes):
-        picks = sorted({*picks, *(n for n, label in enumerate(labels) if electrode_name(label))})
+        chest = (n for n, name in enumerate(map(electrode_name, labels)) if name in CHEST_LEADS)
+        picks = sorted({*picks, *chest})
     if asked or not picks:
         fallback = [
             free

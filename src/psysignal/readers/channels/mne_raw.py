@@ -1,15 +1,15 @@
-"""The samples of a recording that MNE has opened."""
+"""The samples and events of a recording that MNE has opened are taken from it here."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from psysignal.readers.base.options import EEG
-from psysignal.readers.base.source import Source
+from psysignal.readers.base.source import EPOCH_JOIN, Event, Source, marker_events
 from psysignal.readers.channels.as_ecg import as_ecg
 from psysignal.readers.channels.as_eeg import as_eeg
 from psysignal.readers.channels.channel_choice import Offered, choose
@@ -20,15 +20,23 @@ _BLOCK_SAMPLES = 2**24
 
 
 def offered_by(raw: Any) -> Offered:
-    """MNE says `eeg` or `misc` where a file states nothing, so only other types count as stated."""
+    """Describe the channels as the file has them.
+
+    MNE says `eeg` or `misc` where a file states no type, and numbers a label that stands twice.
+    """
     types = ["" if kind in (EEG, "misc") else kind for kind in raw.get_channel_types()]
-    return Offered(raw.ch_names, types, bad=raw.info["bads"])
+    stems = {name: re.sub(r"-\d+$", "", name) for name in raw.ch_names}
+    labels = {
+        name: stem if {f"{stem}-0", f"{stem}-1"} <= stems.keys() else name
+        for name, stem in stems.items()
+    }
+    return Offered(list(labels.values()), types, bad=[labels[name] for name in raw.info["bads"]])
 
 
 def samples_of(
     source: Source, raw: Any, picks: Sequence[int], scales: np.ndarray | float
 ) -> np.ndarray:
-    """Samples x channels, read in blocks since MNE holds them at twice the size."""
+    """Return samples x channels, read in blocks since MNE holds them at twice the size."""
     edf.check_samples(source.path, raw.n_times * len(picks))
     step = _BLOCK_SAMPLES // len(picks)
     values = np.empty((raw.n_times, len(picks)), np.float32)
@@ -38,34 +46,43 @@ def samples_of(
     return values
 
 
-def marked_bad(source: Source, raw: Any) -> list[tuple[float, float]]:
-    """The start and end of MNE's BAD_ annotations, and of BrainVision's bad intervals."""
+def annotation_events(raw: Any) -> list[Event]:
     notes = raw.annotations
-    spans = [
-        (float(onset - raw.first_time), float(onset - raw.first_time + length))
-        for text, onset, length in zip(notes.description, notes.onset, notes.duration, strict=True)
-        if length > 0 and text.rpartition("Comment/")[2].lower().startswith("bad")
-    ]
-    if spans:
-        total_s = sum(end - start for start, end in spans)
-        source.warnings.append(f"{total_s:.3g} s are marked bad in the file, and are left out")
-    return spans
+    # EEGLAB's numbers come as 11.0.
+    labels = [re.sub(r"^Comment/|(?<=\d)\.0$", "", label) for label in notes.description]
+    onsets = notes.onset - raw.first_time
+    return list(map(Event, labels, onsets.tolist(), notes.duration.tolist()))
+
+
+def trigger_events(channel: str, codes: np.ndarray, rate: float) -> list[Event]:
+    """Read a trigger channel, without the bits that are always set or that tell BioSemi's state."""
+    codes = np.nan_to_num(codes).round().astype(np.int64) & 0xFFFF
+    return marker_events(codes & ~np.bitwise_and.reduce(codes & 0xFF00), rate, f"{channel}/")
+
+
+def _joined_epochs(source: Source, epochs: Any) -> Any:
+    """Return MNE's epochs end to end as a raw recording, with each one's label as a stretch."""
+    import mne
+
+    values, labels = epochs.get_data(), {code: name for name, code in epochs.event_id.items()}
+    length_s = values.shape[2] / epochs.info["sfreq"]
+    for number, code in enumerate(epochs.events[:, 2]):
+        source.events.append(Event(labels[code], number * length_s, length_s))
+        source.events += [Event(EPOCH_JOIN, number * length_s)] if number else []
+    return mne.io.RawArray(np.hstack(values), epochs.info, verbose="error")
 
 
 def read_raw(source: Source, kind: str, raw: Any, offered: Offered | None = None) -> Sampled:
+    """Read what MNE has opened, whether it is continuous or in epochs."""
+    import mne
+
+    raw = _joined_epochs(source, raw) if isinstance(raw, mne.BaseEpochs) else raw
     chosen = choose(source, kind, offered or offered_by(raw))
     values, rate = samples_of(source, raw, chosen.picks, 1e6), raw.info["sfreq"]
-    cuts = [
-        text
-        for text, onset in zip(raw.annotations.description, raw.annotations.onset, strict=True)
-        if onset > raw.first_time and ("boundary" in text.lower() or "New Segment" in text)
-    ]
-    if cuts:
-        source.warnings.append(f"it was cut and joined in {len(cuts)} places; a frame may span one")
-    spoiled = marked_bad(source, raw)
+    source.events += annotation_events(raw)
+    if triggers := [n for n, stated in enumerate(raw.get_channel_types()) if stated == "stim"]:
+        for place, codes in zip(triggers, samples_of(source, raw, triggers, 1).T, strict=True):
+            source.events += trigger_events(raw.ch_names[place], codes, rate)
     if kind == EEG:
-        eeg = as_eeg(source, values, chosen, rate, ["µV"] * len(chosen.picks))
-        return replace(eeg, spoiled=spoiled)
-    for start_s, end_s in spoiled:
-        values[round(start_s * rate) : round(end_s * rate)] = np.nan
+        return as_eeg(source, values, chosen, rate, ["µV"] * len(chosen.picks))
     return as_ecg(source, values, chosen.names, rate, [1.0] * len(chosen.picks))

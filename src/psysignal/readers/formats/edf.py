@@ -10,15 +10,15 @@ import numpy as np
 
 from psysignal.readers.base import units
 from psysignal.readers.base.options import ECG, EEG
-from psysignal.readers.base.source import Format, Source
-from psysignal.readers.channels.as_ecg import as_ecg
+from psysignal.readers.base.source import Event, Format, Source
+from psysignal.readers.channels.as_ecg import as_ecg, at_fastest_rate
 from psysignal.readers.channels.as_eeg import as_eeg
 from psysignal.readers.channels.channel_choice import Chosen, Offered, choose, kind_of
-from psysignal.readers.channels.mne_raw import marked_bad, samples_of
+from psysignal.readers.channels.mne_raw import annotation_events, samples_of, trigger_events
 from psysignal.readers.containers import edf
 from psysignal.signals.recordings import Sampled
-from psysignal.signals.resampling import resample
 
+_TRIGGER = re.compile(r"(?i)status|trig(ger)?s?|stim?( ?\d+)?|(event|marker)s?")
 _SIGNATURE = rb"\xffBIOSEMI|0 {7}[^\n]{160}(\d\d\D\d\d\D\d\d){2}"
 
 
@@ -47,25 +47,31 @@ def recognise(source: Source) -> str | None:
 def read(source: Source, kind: str) -> Sampled:
     header = source.once(_header)
     offered, gaps = _offered(header), edf.has_gaps(source.path, header)
-    if kind == EEG:
-        if gaps:
-            source.warnings.append(
-                "discontinuous EDF+: its gaps are closed up, and a frame may span one"
-            )
-        return _read_eeg(source, header, choose(source, kind, offered))
-    if gaps:
+    if gaps and (kind == ECG or source.options.during):
         raise source.refusal("discontinuous EDF+: intervals across its gaps would be wrong")
+    if gaps:
+        source.warnings.append(
+            "discontinuous EDF+: its gaps are closed up, and a frame may span one"
+        )
+    for place in (n for n, label in enumerate(offered.labels) if _TRIGGER.fullmatch(label)):
+        signal = edf.open_edf(source.path, header).signals[place]
+        codes = signal.digital if header.is_bdf else signal.data
+        source.events += trigger_events(signal.label, codes, signal.sampling_frequency)
+    if kind == EEG:
+        return _read_eeg(source, header, choose(source, kind, offered))
     alone = len(offered.labels) == 1 or bool(source.options.kind)
     chosen = choose(source, kind, replace(offered, likely=[alone] * len(offered.labels)))
-    signals = [edf.open_edf(source.path, header).signals[pick] for pick in chosen.picks]
-    rate = max(signal.sampling_frequency for signal in signals)
-    edf.check_samples(source.path, int(rate * header.record_s * header.n_records) * len(signals))
+    opened = edf.open_edf(source.path, header)
+    signals = [opened.signals[pick] for pick in chosen.picks]
+    rates = [signal.sampling_frequency for signal in signals]
+    edf.check_samples(source.path, int(max(rates) * opened.duration) * len(signals))
+    try:
+        source.events += [Event(text, at, length or 0) for at, length, text in opened.annotations]
+    except (ValueError, IndexError):
+        source.warnings.append("its annotations cannot be read, so none of them is used")
     # Gain does not matter here, and the digital values take a quarter of the memory.
-    columns = [
-        resample(one.digital.astype(np.float32), one.sampling_frequency, rate) for one in signals
-    ]
-    values = columns[0][:, None] if len(columns) == 1 else np.column_stack(columns)
-    return as_ecg(source, values, chosen.names, rate, list(map(_microvolts, signals)))
+    values = at_fastest_rate([signal.digital for signal in signals], rates)
+    return as_ecg(source, values, chosen.names, max(rates), list(map(_microvolts, signals)))
 
 
 def _microvolts(signal: Any) -> float | None:
@@ -99,8 +105,8 @@ def _read_eeg(source: Source, header: edf.EdfHeader, chosen: Chosen) -> Sampled:
         source.warnings.append(
             f"its channels differ in rate; all are at {raw.info['sfreq']:g} Hz now"
         )
-    eeg = as_eeg(source, values, chosen, raw.info["sfreq"], [header.units[n] for n in places])
-    return replace(eeg, spoiled=marked_bad(source, raw))
+    source.events += annotation_events(raw)
+    return as_eeg(source, values, chosen, raw.info["sfreq"], [header.units[n] for n in places])
 
 
 FORMAT = Format("EDF or BDF", (EEG, ECG), recognise, read)

@@ -4,45 +4,37 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from psysignal.readers.base.options import ECG, EEG
 from psysignal.readers.base.source import Format, Source
-from psysignal.readers.channels.mne_raw import read_raw
+from psysignal.readers.channels.channel_choice import kind_of
+from psysignal.readers.channels.mne_raw import offered_by, read_raw
 from psysignal.readers.containers.mat_tags import check_tags
 from psysignal.signals.recordings import Sampled
 
 
-def recognise(source: Source) -> str | None:
-    return EEG if source.suffix == ".set" else None
-
-
-def _joined_epochs(source: Source) -> Any:
-    import mne
-
-    epochs = mne.read_epochs_eeglab(source.path, verbose="error")
-    values = epochs.get_data()
-    source.warnings.append(
-        f"its {len(values)} epochs of {values.shape[2] / epochs.info['sfreq']:g} s are joined, and "
-        "a frame may span a join"
-    )
-    return mne.io.RawArray(np.hstack(values), epochs.info, verbose="error")
-
-
-def read(source: Source, kind: str) -> Sampled:
+def _opened(source: Source) -> Any:
     import mne
 
     check_tags(source.path)
     try:
-        raw = mne.io.read_raw_eeglab(source.path, verbose="error")
+        return mne.io.read_raw_eeglab(source.path, verbose="error")
     except TypeError as error:
         if "trials" not in str(error):
             raise
-        try:
-            raw = _joined_epochs(source)
-        except (ValueError, TypeError, AttributeError, IndexError, KeyError):
-            raise source.refusal("an epoched EEGLAB set whose epochs cannot be joined") from None
-    return read_raw(source, kind, raw)
+    try:
+        return mne.read_epochs_eeglab(source.path, verbose="error")
+    except (ValueError, TypeError, AttributeError, IndexError, KeyError):
+        raise source.refusal("an epoched EEGLAB set whose epochs cannot be joined") from None
+
+
+def recognise(source: Source) -> str | None:
+    if source.suffix != ".set":
+        return None
+    return kind_of(source, offered_by(source.once(_opened))) or EEG
+
+
+def read(source: Source, kind: str) -> Sampled:
+    return read_raw(source, kind, source.once(_opened))
 
 
 FORMAT = Format("EEGLAB", (EEG, ECG), recognise, read)

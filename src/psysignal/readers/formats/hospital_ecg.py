@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -15,11 +17,9 @@ from psysignal.readers.base import units
 from psysignal.readers.base.options import ECG
 from psysignal.readers.base.source import Format, Source
 from psysignal.readers.base.text import MB, check_file, leading_text
-from psysignal.readers.channels.as_ecg import as_ecg, with_limb_leads
+from psysignal.readers.channels.as_ecg import as_ecg, at_fastest_rate, with_limb_leads
 from psysignal.readers.channels.channel_choice import Offered, choose
-from psysignal.signals.channels import is_ecg_lead, is_other_signal
 from psysignal.signals.recordings import Sampled
-from psysignal.signals.resampling import resample
 
 # By name: ecgdatakit's parser, and the first bytes or the XML's root.
 _PARSERS: dict[str, tuple[str, bytes | str]] = {
@@ -35,6 +35,7 @@ _PARSERS: dict[str, tuple[str, bytes | str]] = {
 _ROOT = re.compile(
     r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)*+<(?:\w+:)?([^>]*)", re.S
 )
+_AUGMENTED = {"AVR": "aVR", "AVL": "aVL", "AVF": "aVF"}
 _XML_BYTES, _BINARY_BYTES = 200 * MB, 1024 * MB
 # The library's own words may quote the file, and so a name.
 _DOUBTS = {
@@ -54,7 +55,7 @@ def _root(source: Source) -> list[str]:
     return re.findall(r"^\w+|\w+(?==)", found[1]) if found else []
 
 
-def recognise(sign: bytes | str, source: Source) -> str | None:
+def _recognise(sign: bytes | str, source: Source) -> str | None:
     if isinstance(sign, bytes):
         return ECG if re.match(sign, source.start, re.S) else None
     (name, *attributes), root = sign.split(), source.once(_root)
@@ -66,8 +67,8 @@ def _parsed(name: str, source: Source) -> Any:
 
     parser, sign = _PARSERS[name]
     check_file(source.path, _XML_BYTES if isinstance(sign, str) else _BINARY_BYTES)
-    if isinstance(sign, str) and "<!ENTITY" in source.read_text(_XML_BYTES):
-        raise source.refusal("XML that defines entities is not read")
+    if isinstance(sign, str):
+        _xml_text(source)
     module, _, title = f"ecgdatakit.parsing.parsers.{parser}".rpartition(".")
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -92,36 +93,74 @@ def _parsed(name: str, source: Source) -> Any:
     return record
 
 
-def _samples(lead: Any) -> tuple[np.ndarray, bool]:
-    """In µV where the file gives a scale, and whether it does."""
-    scale = units.microvolts(lead.resolution_unit if lead.is_raw else lead.units)
-    if not scale or not lead.resolution:
-        return lead.samples.astype(np.float32), False
-    physical = lead.to_physical() if lead.is_raw else lead
-    return (physical.samples * scale).astype(np.float32), True
+def _pads_with_zero(source: Source) -> bool:
+    """Some converters declare 0 as DICOM's padding, so that the baseline would be missing."""
+    import pydicom
+
+    waveforms = pydicom.dcmread(source.path).WaveformSequence
+    return any(not any(waveform.get("WaveformPaddingValue") or b"1") for waveform in waveforms)
 
 
-def read(name: str, source: Source, kind: str) -> Sampled:
+def _read(name: str, source: Source, kind: str) -> Sampled:
     record = _parsed(name, source)
     if not (stored := [lead for lead in record.leads if len(lead.samples)]):
         raise source.refusal(f"is {name} with no rhythm waveform; a median beat is not enough")
-    source.leave_out("lead", [one.label for one in record.leads if not len(one.samples)], "empty")
-    rate, leads, scaled = max(lead.sampling_rate for lead in stored), {}, []
+    empty = [lead.label for lead in record.leads if not len(lead.samples)]
+    source.leave_out("lead", empty, "empty")
+    zero_is_signal = name == "DICOM" and _pads_with_zero(source)
+    columns, unscaled = [], set()
     for lead in stored:
-        samples, has_scale = _samples(lead)
-        leads[lead.label] = resample(samples, lead.sampling_rate, rate)
-        scaled.append(has_scale)
-    if derived := [one for one in with_limb_leads(leads) if one not in leads]:
-        leads = with_limb_leads(leads)
-        source.taken.append(f"leads {', '.join(derived)}, derived from I and II")
-    types = [ECG if is_ecg_lead(one) or not is_other_signal(one) else "" for one in leads]
-    chosen, columns = choose(source, kind, Offered(list(leads), types)), list(leads.values())
-    lengths = [len(columns[pick]) for pick in chosen.picks]
-    values = np.full((max(lengths), len(lengths)), np.nan, np.float32)
-    for place, pick in enumerate(chosen.picks):
-        values[: lengths[place], place] = columns[pick]
-    ecg = as_ecg(source, values, chosen.names, rate, [1.0] * len(lengths) if all(scaled) else ())
+        lead = replace(lead, samples=np.nan_to_num(lead.samples)) if zero_is_signal else lead
+        scale = units.microvolts(lead.resolution_unit if lead.is_raw else lead.units)
+        if scale and lead.resolution:
+            columns.append((lead.to_physical() if lead.is_raw else lead).samples * scale)
+        else:
+            columns.append(lead.samples)
+            unscaled.add(lead.label)
+    rates = [lead.sampling_rate for lead in stored]
+    labels = [lead.label for lead in stored]
+    leads = dict(zip(labels, at_fastest_rate(columns, rates).T, strict=True))
+    ecg = _chosen_leads(source, leads, max(rates), unscaled)
     return replace(ecg, machine=_machine_values(record))
+
+
+def _chosen_leads(
+    source: Source, stored: dict[str, np.ndarray], rate: float, unscaled: Collection[str] = ()
+) -> Sampled:
+    """Choose among leads in µV. Beside named leads, a catheter's or a pressure's is none."""
+    leads = with_limb_leads(stored)
+    if derived := [label for label in leads if label not in stored]:
+        source.taken.append(f"leads {', '.join(derived)}, derived from I and II")
+    else:
+        leads = stored  # in the file's own order
+    chosen = choose(source, ECG, Offered(list(leads)))
+    labels = [list(leads)[pick] for pick in chosen.picks]
+    values = np.column_stack([leads[label] for label in labels]).astype(np.float32)
+    microvolts = [] if set(labels) & set(unscaled) else [1.0] * len(labels)
+    return as_ecg(source, values, chosen.names, rate, microvolts)
+
+
+def _read_cardiosoft(source: Source, kind: str) -> Sampled:
+    """Read the resting strip of GE's CardioSoft, which has a list of numbers for each lead."""
+    root = ElementTree.fromstring(_xml_text(source))
+    if not (waveforms := root.findall("StripData/WaveformData")):
+        raise source.refusal("an ECG from CardioSoft without a resting strip is not read")
+    microvolts = float(root.findtext("StripData/Resolution", ""))
+    leads = {
+        _AUGMENTED.get(label := waveform.get("lead", ""), label): microvolts
+        * np.array((waveform.text or "").replace(",", " ").split(), float)
+        for waveform in waveforms
+    }
+    ecg = _chosen_leads(source, leads, float(root.findtext("StripData/SampleRate", "")))
+    tags = {"qt_ms": "QTInterval", "pr_ms": "PQInterval", "qrs_ms": "QRSDuration"}
+    stated = {key: root.findtext(f"RestingECGMeasurements/{tag}", "") for key, tag in tags.items()}
+    return replace(ecg, machine={key: float(ms) for key, ms in stated.items() if ms.isdecimal()})
+
+
+def _xml_text(source: Source) -> str:
+    if "<!ENTITY" in (text := source.read_text(_XML_BYTES)):
+        raise source.refusal("XML that defines entities is not read")
+    return text
 
 
 def _machine_values(record: Any) -> dict[str, float]:
@@ -140,7 +179,10 @@ def _machine_values(record: Any) -> dict[str, float]:
     return {name: float(value) for name, value in found.items() if value and 0 < value < 2000}
 
 
-FORMATS = tuple(
-    Format(name, (ECG,), partial(recognise, sign), partial(read, name))
-    for name, (_, sign) in _PARSERS.items()
+FORMATS = (
+    *(
+        Format(name, (ECG,), partial(_recognise, sign), partial(_read, name))
+        for name, (_, sign) in _PARSERS.items()
+    ),
+    Format("CardioSoft XML", (ECG,), partial(_recognise, "CardiologyXML"), _read_cardiosoft),
 )

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import re
+import struct
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
+
+import numpy as np
 
 from psysignal.readers.base.options import ECG, EEG
 from psysignal.readers.base.source import Format, Source
@@ -46,10 +50,33 @@ class Maker:
             )
         path = source.path.absolute()
         path = path.parent if self.reader == "egi" and path.suffix == ".bin" else path
-        return getattr(mne.io, f"read_raw_{self.reader}")(path, **self.settings, verbose="error")
+        reader = partial(getattr(mne.io, f"read_raw_{self.reader}"), path, verbose="error")
+        try:
+            return reader(**self.settings)
+        except RuntimeError:
+            if self.reader != "cnt":
+                raise
+            return reader(data_format=_neuroscan_integers(source), recompute_n_samples=True)
 
     def read(self, source: Source, kind: str) -> Sampled:
         return read_raw(source, kind, source.once(self.open))
+
+
+def _neuroscan_integers(source: Source) -> str:
+    """Tell 16 from 32 bits where the header's count of samples does not, as is usual.
+
+    The upper half of a 32-bit sample seldom changes, while in 16 bits both halves are channels.
+    """
+    (n_channels,) = struct.unpack_from("<H", source.start, 370)
+    (events_at,) = struct.unpack_from("<I", source.start, 886)
+    if events_at > source.path.stat().st_size:
+        raise source.refusal("is Neuroscan, and cut off before its table of events")
+    samples_at = 900 + 75 * n_channels
+    frames = min((events_at - samples_at) // (4 * n_channels), 20_000)
+    halves = np.fromfile(source.path, "<i2", frames * n_channels * 2, offset=samples_at)
+    steps = np.abs(np.diff(halves.reshape(frames, n_channels, 2).astype(float), axis=0))
+    lower, upper = np.minimum(steps, 100).mean(axis=(0, 1))
+    return "int32" if upper < 0.15 * lower else "int16"
 
 
 _MAKERS = (

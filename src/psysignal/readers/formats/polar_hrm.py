@@ -33,7 +33,7 @@ def read(source: Source, kind: str) -> RRSeries:
         if not row.isdecimal():
             raise source.refusal(f"'{row[:40]}' in [HRData] is not an interval")
     source.taken.append("intervals from [HRData], in ms as the format has them")
-    return as_series(source, np.array(rows, np.float64))
+    return as_series(source, np.trim_zeros(np.array(rows, np.float64), "b"))
 
 
 FORMAT = Format("Polar HRM", (RR,), recognise, read)

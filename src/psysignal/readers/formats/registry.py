@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from psysignal.readers.formats import (
-    actilife,
-    actiware,
-    actiwatch,
+    actigraphs,
     apple_watch,
     bids_physio,
     biopac,
@@ -28,7 +26,6 @@ from psysignal.readers.formats import (
     openbci,
     opensignals,
     polar_hrm,
-    raw_acceleration,
     table,
     value_list,
     wfdb_beats,
@@ -64,11 +61,13 @@ _BY_CONTENT = (
     fit_csv,
     empatica,
 )
-_OF_ACTIVITY = (raw_acceleration, actiware, actilife, actiwatch)
 _BY_SHAPE = (apple_watch, cell_waveform, channel_rows, value_list, table)
 
 FORMATS = (
     *hospital_ecg.FORMATS,
     *makers_eeg.FORMATS,
-    *(module.FORMAT for module in (*_BY_NAME, *_OF_ACTIVITY, *_BY_CONTENT, *_BY_SHAPE)),
+    *(module.FORMAT for module in _BY_NAME),
+    *actigraphs.FORMATS,
+    wfdb_beats.LISTING,
+    *(module.FORMAT for module in (*_BY_CONTENT, *_BY_SHAPE)),
 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from psysignal.errors import InputError
 from psysignal.readers.activity.columns import holds_activity, holds_raw_acceleration
-from psysignal.readers.activity.epoch_table import read_stamped
+from psysignal.readers.activity.epoch_table import read_table
 from psysignal.readers.base.options import ACTIVITY, ALL_KINDS, ECG, EEG, RR
 from psysignal.readers.base.source import Format, Source
 from psysignal.readers.channels.channel_choice import Offered, kind_of
@@ -35,7 +35,7 @@ def recognise(source: Source) -> str:
     named = kind_of(source, Offered(titles, likely=head.signal))
     if any(map(names_intervals, head.titles)) and not (named and _rows_are_samples(head)):
         return RR
-    if not options.sampling_rate_hz and holds_activity(head):
+    if not options.sampling_rate_hz and holds_activity(head, options.column):
         return ACTIVITY
     if named:
         return named
@@ -61,7 +61,7 @@ def _rows_are_samples(head: Head) -> bool:
 
 def read(source: Source, kind: str) -> Recording:
     if kind == ACTIVITY:
-        return read_stamped(source)
+        return read_table(source)
     return read_text_table(source) if kind == RR else read_samples(source, kind)
 
 

@@ -17,14 +17,13 @@ from psysignal.readers.base.options import ECG, EEG, KINDS, RR
 from psysignal.readers.base.series import ANNOTATION_SUFFIXES
 from psysignal.readers.base.source import Format, Source
 from psysignal.readers.base.text import MB
-from psysignal.readers.channels.as_ecg import as_ecg
+from psysignal.readers.channels.as_ecg import as_ecg, at_fastest_rate
 from psysignal.readers.channels.as_eeg import as_eeg
 from psysignal.readers.channels.channel_choice import Offered, choose, kind_of
 from psysignal.readers.containers import edf
 from psysignal.readers.formats.wfdb_beats import read_annotations
 from psysignal.signals.channels import is_ecg_lead
 from psysignal.signals.recordings import Recording
-from psysignal.signals.resampling import resample
 
 _BLOCK_SAMPLES = 2**25
 
@@ -136,8 +135,7 @@ def _samples(
             if most == 1:
                 blocks.append(record.p_signal)
             else:
-                pairs = zip(record.e_p_signal, per_frame, strict=True)
-                blocks.append(np.column_stack([resample(one, own, most) for one, own in pairs]))
+                blocks.append(at_fastest_rate(record.e_p_signal, per_frame))
     return np.asarray(np.concatenate(blocks) if len(blocks) > 1 else blocks[0], np.float32)
 
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from psysignal.errors import InputError
 from psysignal.readers.base.options import ALL_KINDS
 from psysignal.readers.base.source import Format, Source
 from psysignal.readers.containers import workbook
-from psysignal.readers.formats import actilife, actiware, table, value_list
+from psysignal.readers.formats import actigraphs, table, value_list
 from psysignal.readers.tables.columns import names_intervals
 from psysignal.signals.recordings import Recording
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Reading:
     sheet: workbook.Worksheet
     source: Source
@@ -26,7 +27,7 @@ def _attempt(source: Source, sheet: workbook.Worksheet, kind: str | None) -> _Re
     for number, row in sheet.rows.items():
         lines[number - 1] = "\t".join(" ".join(cell.replace('"', "").split()) for cell in row)
     own = Source(source.path, source.options, "\n".join(lines) + "\n")
-    formats = (one.FORMAT for one in (actiware, actilife, value_list, table))
+    formats = (*actigraphs.IN_WORKBOOKS, value_list.FORMAT, table.FORMAT)
     found, held = next((one, held) for one in formats if (held := one.recognise(own)))
     kind = kind or source.options.kind or held
     if kind not in found.kinds:
@@ -38,10 +39,17 @@ def _worksheets(source: Source) -> list[workbook.Worksheet]:
     return workbook.read_worksheets(source.path)
 
 
+def _is_summary(sheet: workbook.Worksheet) -> bool:
+    """Tell a list of results, in which each row begins with another name, from a recording."""
+    names = {re.sub(r"[\W\d]+", "", row[0]) for row in sheet.rows.values() if len(row) > 1}
+    return len(names - {""}) > max(2, 0.8 * len(sheet.rows))
+
+
 def _chosen(source: Source, kind: str | None = None) -> _Reading:
     """The one visible worksheet that holds a recording."""
     sheets = source.once(_worksheets)
     tried = [sheet for sheet in sheets if not sheet.hidden]
+    tried = [sheet for sheet in tried if not _is_summary(sheet)] or tried
     if asked := source.options.worksheet:
         if not (named := workbook.find_worksheet(sheets, asked)):
             names = ", ".join(sheet.name for sheet in sheets)
@@ -57,6 +65,9 @@ def _chosen(source: Source, kind: str | None = None) -> _Reading:
     if any(names_intervals(one.name) for one in tried):
         faulty = [one for one in failures if names_intervals(one[0].name)]
         failures = faulty if faulty or readings else failures
+        beats = [reading for reading in readings if names_intervals(reading.sheet.name)]
+        if beats and all(len(other.sheet.rows) < 30 for other in readings if other not in beats):
+            readings = beats
     if len(readings) > 1:
         names = " and ".join(f"'{one.sheet.name}'" for one in readings[:6])
         raise source.refusal(f"the worksheets {names} each hold a recording; give --worksheet")
@@ -84,6 +95,7 @@ def read(source: Source, kind: str) -> Recording:
     source.taken += [f"worksheet '{found.sheet.name}', {why}", *found.source.taken]
     source.left_out += found.source.left_out
     source.warnings += found.source.warnings
+    source.events += found.source.events
     others = [one for one in source.once(_worksheets) if one is not found.sheet and one.rows]
     for hidden, reason in ((True, "hidden"), (False, "no recording")):
         names = [f"'{one.name}'" for one in others if one.hidden == hidden]

@@ -11,6 +11,8 @@ from psysignal.readers.base.source import Format, Source
 from psysignal.readers.tables.nested import limited_text, read_nested
 from psysignal.signals.recordings import RRSeries
 
+_WAVEFORM = re.compile(r"(?i)<[\w:]*(wave(form|data)|lead)|<[^<>]* lead\w*=")
+
 
 def recognise(source: Source) -> str | None:
     return RR if re.match(r"<\?xml|<[A-Za-z][^<>]*>\s*<", source.first_text) else None
@@ -31,6 +33,11 @@ def read(source: Source, kind: str) -> RRSeries:
     text = limited_text(source, "<<<=")
     if "<!ENTITY" in text:
         raise source.refusal("XML that defines entities is not read")
+    if _WAVEFORM.search(text) and not source.options.column:
+        raise source.refusal(
+            "holds an ECG's leads, in a kind of XML that is not read; export it as DICOM, SCP-ECG, "
+            "HL7 aECG or CSV"
+        )
     try:  # Moveslink writes several elements with none around them
         root = ElementTree.fromstring(
             f"<all>{re.sub(r'<[?]xml.*?>|<!DOCTYPE.*?>', '', text)}</all>"

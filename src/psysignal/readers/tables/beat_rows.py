@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from psysignal.errors import counted
 from psysignal.readers.base import delimited
 from psysignal.readers.base.series import check_count
 from psysignal.readers.base.source import Source
@@ -166,7 +167,7 @@ def joined_segments(source: Source, table: Table) -> Table:
     """A column's first and last values are parts of the intervals that its ends cut through."""
     columns = table.columns
     titles = [_NUMBERED.fullmatch(one.title) for one in columns]
-    is_titled = len(columns) > 1 and all(titles)
+    is_titled = all(titles)
     numbers = (
         [int(one[2]) for one in titles if one] if is_titled else [one.numbers[0] for one in columns]
     )
@@ -175,7 +176,12 @@ def joined_segments(source: Source, table: Table) -> Table:
     parts = [one.known if is_titled else one.known[1:] for one in columns]
     totals = np.array([one.sum() for one in parts[:-1] or parts])
     length_ms = 5000 * round(totals[0] / 5000)
-    if min(map(len, parts)) < 1 or not length_ms or (abs(totals - length_ms) > _ROUNDING_MS).any():
+    joins = length_ms and (abs(totals - length_ms) <= _ROUNDING_MS).all()
+    if len(parts) == 1 and (is_titled or numbers[0] == 1) and unit_ms(parts[0]) == 1:
+        joins, length_ms = True, totals[0]  # one segment may have any length
+    if min(map(len, parts)) < 1 or not joins:
+        if len(parts) == 1:
+            return table
         if is_titled:
             raise source.refusal(
                 "its columns are segments that do not join; pick one with --column"
@@ -183,7 +189,10 @@ def joined_segments(source: Source, table: Table) -> Table:
         return table
     ends = np.cumsum(np.concatenate(parts))
     beats = np.diff(np.delete(ends, np.cumsum(list(map(len, parts))) - 1))
-    source.taken.append(f"{len(parts)} segments of {length_ms / 1000:g} s, joined")
+    source.taken.append(
+        f"{counted(len(parts), 'segment')} of {length_ms / 1000:g} s, without the partial "
+        "intervals at the recording's ends"
+    )
     return Table(
         [Column("IBI [ms]", [f"{one:.3f}" for one in beats])], list(range(1, len(beats) + 1))
     )

@@ -42,6 +42,29 @@ def is_even_clock(column: Column) -> bool:
     return timed and _even_step(in_own_unit(column)) > 0
 
 
+def is_slow_clock(column: Column) -> bool:
+    """Tell whether a column of times advances too slowly for the samples of a waveform."""
+    times = certain_seconds(column)
+    return times is not None and len(times) > 1 and bool(np.median(np.diff(times)) >= 0.5)
+
+
+def follows_its_stamps(table: Table, column: Column) -> bool:
+    """Tell intervals under any title by stamps that advance by each of them.
+
+    Under the title HRV, it is enough that the stamps keep pace with them.
+    """
+    if not (unit := unit_ms(column.known)) or len(column.known) < max(10, len(column.cells)):
+        return False
+    rr_ms = column.known * unit
+    for times in (certain_seconds(other) for other in table.columns if other is not column):
+        if times is not None and abs(_pace(times, rr_ms) - 1) < 0.15:
+            steps = np.diff(times)
+            is_exact = scale_between(steps, rr_ms[1:]) or scale_between(steps, rr_ms[:-1])
+            if (is_exact and not _even_step(times)) or "hrv" in column.words.split():
+                return True
+    return False
+
+
 def _even_step(times: np.ndarray) -> float:
     steps = np.diff(times)
     step = float(np.median(steps)) if len(steps) else 0
@@ -232,8 +255,8 @@ def times_column(source: Source, table: Table) -> Column:
     if len(rising) != 1 or any(len(one.known) and not one.rises for one in table.columns):
         has = f" (it has {table.titles})" if table.titles else ""
         raise source.refusal(
-            f"no column holds heartbeat intervals{has}; name it with --column, or for a "
-            "waveform give --kind and --rate"
+            f"no column is titled as heartbeat intervals, activity, an electrode or a lead{has}; "
+            "name one with --column and its signal with --kind, and a waveform's --rate"
         )
     return rising[0]
 

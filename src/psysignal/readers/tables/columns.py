@@ -11,6 +11,7 @@ import numpy as np
 from psysignal.readers.base import delimited, units
 from psysignal.readers.base.clock import parse_clock
 from psysignal.readers.base.series import MEDIAN_MS
+from psysignal.readers.base.source import Source
 
 STRONG = re.compile(r"\b(r ?ri?s?|n ?ni?s?|ibis?|p ?pi?|inter ?beat|bbi|(rr|nn)interval\w*)\d?\b")
 INTERVAL = re.compile(r"\b(interval\w?s?|heart period|odstęp\w*|интервал\w*)\b")
@@ -118,6 +119,20 @@ class Table:
                     return column
         numbered = wanted.isdecimal() and 1 <= int(wanted) <= len(self.columns)
         return self.columns[int(wanted) - 1] if numbered else None
+
+    def require(self, source: Source, name: str, flag: str) -> Column:
+        """Return the column that the user names with `flag`, or refuse the file."""
+        if not (column := self.find(name)):
+            raise source.refusal(f"{flag}: it has no column '{name}' (it has {self.titles})")
+        return column
+
+    def conditions(self, source: Source) -> list[tuple[int, str]]:
+        """Return the place of each column that `--rows` names, with the value that it asks for."""
+        asked = source.options.rows.split("&") if source.options.rows else []
+        return [
+            (self.columns.index(self.require(source, name, "--rows")), value.strip().casefold())
+            for name, _, value in (condition.partition("=") for condition in asked)
+        ]
 
     @property
     def titles(self) -> str:

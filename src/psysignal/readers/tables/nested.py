@@ -47,8 +47,8 @@ def read_nested(source: Source, tree: Any) -> RRSeries:
         series = {place: rows for place, rows in series.items() if asked.lower() in place.lower()}
     if not series:
         raise source.refusal(
-            "holds no list of heartbeat intervals under a name such as RR or IBI; name its key "
-            "with --column"
+            "JSON and XML are read only for heartbeat intervals, and it has no list under a name "
+            "such as RR or IBI; name that key with --column, or save other signals as CSV"
         )
     if len(series) > 1:
         raise source.refusal(

@@ -27,13 +27,10 @@ _SHORTEST_ROWS = 10
 
 
 def chosen_rows(source: Source, table: Table) -> Table:
-    for condition in source.options.rows.split("&") if source.options.rows else []:
-        name, _, value = condition.partition("=")
-        if not (column := table.find(name)):
-            raise source.refusal(f"--rows: it has no column '{name}' (it has {table.titles})")
-        chosen = np.flatnonzero(
-            [cell.casefold() == value.strip().casefold() for cell in column.cells]
-        )
+    for place, value in table.conditions(source):
+        column = table.columns[place]
+        condition = f"{column.title or place + 1}={value}"
+        chosen = np.flatnonzero([cell.casefold() == value for cell in column.cells])
         if not len(chosen):
             values = some_of(list(dict.fromkeys(column.cells)))
             raise source.refusal(f"--rows: no row has {condition}; there are {values}")

@@ -139,7 +139,7 @@ def _only(table: Table, column: Column, rows: np.ndarray) -> tuple[Table, Column
 
 
 def _within_its_ends(source: Source, table: Table, column: Column) -> tuple[Table, Column]:
-    """Without a first 0, and the rows in which only its neighbours go on."""
+    """Drop a first 0, closing zeros, and the rows in which only other columns go on."""
     first, end = 0, len(column.cells)
     if end > 2 and column.numbers[0] == 0 < column.numbers[1]:
         first = 1
@@ -153,6 +153,9 @@ def _within_its_ends(source: Source, table: Table, column: Column) -> tuple[Tabl
                 f"{table.called(column)} ends {end - filled} rows before the others"
             )
             end = filled
+    if 2 < (last := len(np.trim_zeros(column.numbers[:end], "b"))) < end:
+        source.leave_out("line", list(map(str, table.lines[last:end])), "a closing 0 is no beat")
+        end = last
     if (first, end) == (0, len(column.cells)):
         return table, column
     return _only(table, column, np.arange(first, end))
@@ -164,11 +167,8 @@ def _unit_column(table: Table) -> str:
 
 
 def _asked(source: Source, table: Table) -> Column | None:
-    if not (name := source.options.column):
-        return None
-    if not (column := table.find(name)):
-        raise source.refusal(f"--column: it has no column '{name}' (it has {table.titles})")
-    return column
+    name = source.options.column
+    return table.require(source, name, "--column") if name else None
 
 
 def _check_no_waveform(source: Source, column: Column) -> None:
@@ -236,8 +236,8 @@ def _no_intervals(source: Source, column: Column, stated: float | None) -> Excep
         return source.refusal(f"{what} heart rate in bpm, not beat-to-beat intervals{hint}")
     unit = units.unit_name(stated) if stated else "ms or seconds"
     return source.refusal(
-        f"a median of {median:g} is no heartbeat interval in {unit}; give its --unit, or for a "
-        "waveform --rate HZ"
+        f"a median of {median:g} is no heartbeat interval in {unit}; give its --unit, or the "
+        "signal that it is with --kind, and a waveform's --rate HZ"
     )
 
 
@@ -282,12 +282,15 @@ def _interval_column(source: Source, table: Table, stated_unit: str) -> Column |
     for one in columns:
         if one.named(STRONG) and not len(one.known):
             raise source.refusal(f"the column '{one.title}' holds no numbers")
+    for column in numeric:
+        if beat_stamps.follows_its_stamps(table, column):
+            return column
     sole = [one for one in named if not one.named(RATE)] or unnamed[: len(unnamed) == 1]
     if sole and (named or len(columns) == 1 or 24 <= np.median(sole[0].known) < MEDIAN_MS[0]):
         return sole[0]
     for one in numeric:
         if one.named(RATE):
             raise _no_intervals(source, one, None)
-    for one in numeric[:20]:
+    for one in [] if any(map(beat_stamps.is_slow_clock, columns)) else numeric[:20]:
         _check_no_waveform(source, one)
     return None

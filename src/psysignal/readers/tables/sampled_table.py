@@ -14,7 +14,7 @@ import numpy as np
 
 from psysignal.readers.base import delimited, units
 from psysignal.readers.base.options import EEG
-from psysignal.readers.base.source import Source
+from psysignal.readers.base.source import EPOCH_JOIN, Event, Source, marker_events
 from psysignal.readers.base.text import LONGEST_LINE, check_line_lengths
 from psysignal.readers.channels.as_ecg import as_ecg
 from psysignal.readers.channels.as_eeg import as_eeg
@@ -29,8 +29,15 @@ _CHARACTERS_AT_ONCE = 2**22
 _BLANK_LINES = re.compile(r"(?m)^[ \t,;|\x1a]*\n")
 _SPARE_COLUMNS = 3  # for the empty cells that spreadsheets leave at the end of a row
 _NO_SIGNAL = re.compile(
-    r"(?i)time|zeit|index|count|sample(?!s?\W*[\[(]\W*\w?v)|quality|status|headband|batter|^\W*(n|t|id|hr|bpm|acc\w*|resp\w*|marker"
-    r"|event|(cq|eq|pow|pm|mot|hsi|delta|theta|alpha|beta|gamma)[\W_].*)\b"
+    r"(?i)time|zeit|index|count|sample(?!s?\W*[\[(]\W*\w?v)|quality|status|headband|batter"
+    r"|^\W*(n|t|id|hr|bpm|acc\w*|resp\w*|marker"
+    r"|event|epoch|trial|segment|condition|label|phase|task"
+    r"|(cq|eq|pow|pm|mot|hsi|delta|theta|alpha|beta|gamma)[\W_].*)\b"
+)
+_EPOCH = re.compile(r"(?i)(epoch|trial|segment)s?[\W_]*(id|no|nr|num\w*|index)?")
+_MARKER = re.compile(
+    r"(?i)((marker|event|trig(ger)?|stim(ulus)?|annotation)s?|condition|label|phase|task)"
+    r"[\W_]*(\d|code|id|value\w*|type|name)?"
 )
 _MOST_FILLED = 0.01
 _USUAL_HZ = (100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
@@ -54,6 +61,10 @@ class Head:
             and bool(title or np.nanmax(column) > np.nanmin(column) or len(self.titles) == 1)
             for title, column in zip(self.titles, self.numbers, strict=True)
         ]
+
+    @property
+    def table(self) -> Table:
+        return Table(list(map(Column, self.titles, self.cells)), [])
 
     def offered(self, kind: str | None = None) -> Offered:
         signal, stem = self.signal, "E" if kind == EEG else "lead_"
@@ -87,7 +98,7 @@ def read_samples(
     head = source.once(read_head)
     offered = offered or head.offered(kind)
     chosen = choose(source, kind, offered)
-    clock = None if device_rate_hz else TimeColumn.find(head.titles, head.cells, head.numbers)
+    clock = None if device_rate_hz else _time_column(head)
     asked, stated = source.options.sampling_rate_hz, device_rate_hz or source.stated_rate_hz
     if asked and stated and abs(asked / stated - 1) < 0.02:
         clock = None
@@ -95,7 +106,8 @@ def read_samples(
         raise source.refusal(
             "no sampling rate: it has no time column with a certain unit, so give --rate HZ"
         )
-    values = _values(source, head, chosen, clock)
+    values, markers = _values(source, head, chosen, clock)
+    rows = np.arange(len(values), dtype=float) if markers or (clock and clock.restarts) else None
     rate = float(device_rate_hz or asked or stated or 0)
     if clock:
         found = clock.rate_hz()
@@ -108,9 +120,17 @@ def read_samples(
             rate = _nominal(found, clock.uneven) if kind == EEG else found
         source.taken.append(f"{rate:g} Hz, from the times in column {clock.column + 1}")
         values = clock.with_gaps(source.path, values)
+        rows = None if rows is None else clock.with_gaps(source.path, rows)
     else:
         own = "as the file states" if device_rate_hz or not asked else "from --rate"
         source.taken.append(f"{rate:g} Hz, {own}")
+    if rows is not None:
+        rows = rows[~np.isnan(values).all(axis=1)] if kind == EEG else rows
+        rows = np.nan_to_num(np.fmax.accumulate(rows)).astype(int)  # the table's, for each sample
+        for column in markers:
+            source.events += marker_events(column[rows], rate)
+        restarts = np.searchsorted(rows, clock.restarts if clock else [])
+        source.events += [Event(EPOCH_JOIN, sample / rate) for sample in restarts.tolist()]
     above = (
         units.voltage_in(line) for line in source.preamble if re.search(r"(?i)unit|einheit", line)
     )
@@ -122,19 +142,36 @@ def read_samples(
     return as_eeg(source, _without_holes(source, values, rate), chosen, rate, stated_units)
 
 
+def _time_column(head: Head) -> TimeColumn | None:
+    """Find the time. In a table of epochs it starts again with each, so the first one decides."""
+    for title, cells in zip(head.titles, head.cells, strict=True):
+        if _EPOCH.fullmatch(title) and (length := cells.count(cells[0])) >= 10:
+            first_cells = [column[:length] for column in head.cells]
+            first_numbers = [column[:length] for column in head.numbers]
+            if clock := TimeColumn.find(head.titles, first_cells, first_numbers):
+                clock.in_epochs = True
+                return clock
+    return TimeColumn.find(head.titles, head.cells, head.numbers)
+
+
 def _nominal(rate: float, uneven: bool) -> float:
     """A clock runs a little off its rate, and stamps by the packet show it only roughly."""
     usual = min(_USUAL_HZ, key=lambda one: abs(one / rate - 1)) if uneven else np.round(rate)
     return float(usual if abs(usual / rate - 1) < (0.015 if uneven else 0.002) else rate)
 
 
-def _values(source: Source, head: Head, chosen: Chosen, clock: TimeColumn | None) -> np.ndarray:
+def _values(
+    source: Source, head: Head, chosen: Chosen, clock: TimeColumn | None
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return the samples of the chosen columns, and the cells of each column of markers."""
     comma = any(
         "," in cell for column in head.cells for cell in column if delimited.is_number(cell)
     )
     numeric = [*chosen.picks, *([clock.column] if clock and clock.unit_s else [])]
     people = [n for n, title in enumerate(head.titles) if Column(title, []).named(WHO_OR_WHEN)]
     seen: dict[int, set[Any]] = {n: set() for n in people if len(set(head.cells[n])) < 4}
+    titled = (n for n, title in enumerate(head.titles) if _MARKER.fullmatch(title))
+    markers: dict[int, list[np.ndarray]] = {n: [] for n in titled if n not in chosen.picks}
     pieces, count = [], 0
     for frame in _pieces(source, comma, numeric):
         frame = _chosen_rows(source, head, frame)
@@ -147,24 +184,24 @@ def _values(source: Source, head: Head, chosen: Chosen, clock: TimeColumn | None
                 )
         if len(frame):
             pieces.append(frame[chosen.picks].to_numpy(np.float32))
+            for column, parts in markers.items():
+                codes, distinct = frame[column].factorize()
+                labels = [str(marker).strip().removesuffix(".0") for marker in distinct]
+                parts.append(np.array([*labels, ""], object)[codes])
             if clock:
                 clock.advance(source.path, frame[clock.column].to_numpy(), count)
             count += len(frame)
             edf.check_samples(source.path, count * len(chosen.picks))
     if not pieces:
         raise source.refusal(f"--rows: no row has {source.options.rows}")
-    return np.concatenate(pieces)
+    return np.concatenate(pieces), list(map(np.concatenate, markers.values()))
 
 
 def _chosen_rows(source: Source, head: Head, frame: Any) -> Any:
-    table = Table([Column(title, []) for title in head.titles], [])
-    for condition in source.options.rows.split("&") if source.options.rows else []:
-        name, _, value = condition.partition("=")
-        if not (column := table.find(name)):
-            raise source.refusal(f"--rows: it has no column '{name}' (it has {table.titles})")
-        cells = frame[table.columns.index(column)]
+    for place, value in head.table.conditions(source):
+        cells = frame[place]
         numeric = cells.dtype.kind in "fiu"
-        wanted = delimited.parse_numbers([value])[0] if numeric else value.strip().casefold()
+        wanted = delimited.parse_numbers([value])[0] if numeric else value
         frame = frame[(cells if numeric else cells.str.strip().str.casefold()) == wanted]
     return frame
 

@@ -32,6 +32,8 @@ class TimeColumn:
     def __init__(self, column: int, unit_s: float | None) -> None:
         self.column, self.unit_s = column, unit_s
         self.uneven = False
+        self.in_epochs = False  # so that time may start again
+        self.restarts: list[int] = []
         self._last: list[float | str] = []
         self._seconds, self._steps = 0.0, 0
         self._gaps: list[tuple[int, float]] = []
@@ -79,6 +81,9 @@ class TimeColumn:
             )
         steps = np.diff(times)
         first_row += 1 - len(self._last)
+        if self.in_epochs and (restarts := steps < 0).any():
+            self.restarts += (first_row + np.flatnonzero(restarts)).tolist()
+            steps[restarts] = np.median(steps)
         # Stamps that repeat or jitter are too coarse to show anything but a long gap.
         usual = np.median(steps) if len(steps) else 0
         long = steps > max(1.9 * usual, usual + 0.002)
