@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from psysignal.datasets.base import Person
-from psysignal.datasets.sites import find_sites
+from psysignal.datasets.design import find_sites
 from psysignal.errors import ConfigError
 from psysignal.evaluation.design.splits import make_split
 from psysignal.evaluation.statistics.permutation import cautious_p_values

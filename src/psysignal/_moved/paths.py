@@ -6,6 +6,8 @@ MODULES = {
     "cohort.labels": "evaluation.design.labels",
     "datasets.nstdb": "datasets.ludb",
     "datasets.partial_file": "datasets.download",
+    "datasets.pinned": "datasets.base",
+    "datasets.sites": "datasets.design",
     "ecg.augmentation": "ecg.training.augmentation",
     "ecg.beat_parts": "ecg.training.beat_parts",
     "ecg.beats": "ecg.waves.beats",

@@ -1,4 +1,4 @@
-"""What a dataset says about itself."""
+"""What a dataset says about itself: its people, its sources, and the values pinned for them."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+from psysignal.errors import some_of
 
 PINS = Path(__file__).parent / "pins"
 WHO_IS_WHO = "Here patients are those labelled '{}', and controls '{}'."
@@ -24,11 +26,12 @@ def case_name(person: str, visit: str) -> str:
 
 @dataclass(frozen=True)
 class Person:
-    """`files` lie in the folder of the source named `source`, or are absolute without one.
+    """One case of a dataset: a person, or in a study of visits, a person at one `visit`.
 
-    `id` is the user's text and only ever stands in tables; `key` is safe in a path. A change of
-    `fingerprint` makes the files be read again. `readings` has the reader's keywords for each file.
-    In a study of visits there is one of these for each `visit`. `rows` are its predictors.
+    `files` lie in the folder of the source named `source`, or are absolute without one. `id` is the
+    user's text and only ever stands in tables; `key` is safe in a path. A change of `fingerprint`
+    makes the files be read again. `readings` has the reader's keywords for each file, and `rows`
+    are the case's predictors.
     """
 
     id: str
@@ -46,12 +49,12 @@ class Person:
 
     @property
     def name(self) -> str:
-        """The case's."""
+        """The person's id, with the visit where there is one."""
         return case_name(self.id, self.visit)
 
     @property
     def unit(self) -> str:
-        """What no split may part."""
+        """The family or the person, which no split may part."""
         return f"family {self.family}" if self.family else self.id
 
 
@@ -74,8 +77,9 @@ class Source:
 
 @dataclass(frozen=True)
 class Dataset:
-    """`reader` is an import path and `reading` its options; all experiments get `cleaning`.
+    """A cohort, with where its files are and how they are read.
 
+    `reader` is an import path and `reading` its options; all experiments get `cleaning`.
     `digests` pins the values of files by name, where other values earn a warning and no refusal.
     `beats` counts everyone's heartbeats, for `thin_above_beats`. `noise` names the source of
     recorded noise, for models that take it. A mirror has that beside the dataset's folder.
@@ -115,24 +119,27 @@ class Dataset:
 
     def __post_init__(self) -> None:
         # Results must not depend on the order in which a sheet lists its people.
-        in_order = sorted(self.people, key=lambda one: (one.id, one.visit))
+        in_order = sorted(self.people, key=lambda person: (person.id, person.visit))
         object.__setattr__(self, "people", tuple(in_order))
 
     def case_columns(self) -> dict[str, list[Any]]:
-        """Who is who. All but the first three are there only where the study has such a thing."""
+        """Return each case's person, key and label, and any outcome, visit, family and inputs."""
         people = self.people
-        columns: dict[str, list[Any]] = {"person": [one.id for one in people]}
-        columns |= {"key": [one.key for one in people], "label": [one.label for one in people]}
+        columns: dict[str, list[Any]] = {"person": [person.id for person in people]}
+        columns |= {
+            "key": [person.key for person in people],
+            "label": [person.label for person in people],
+        }
         if self.outcome:
-            columns["outcome"] = [one.outcome for one in people]
-        if any(one.visit for one in people):
-            columns["visit"] = [one.visit for one in people]
+            columns["outcome"] = [person.outcome for person in people]
+        if any(person.visit for person in people):
+            columns["visit"] = [person.visit for person in people]
         if self.visits:
             columns["visit_number"] = [self.visits.index(person.visit) for person in people]
-        if any(one.family for one in people):
-            columns["unit"] = [one.unit for one in people]
-        for signal, having in self.inputs.items():
-            columns[f"has_{signal}"] = [one.key in having.people_by_key for one in people]
+        if any(person.family for person in people):
+            columns["unit"] = [person.unit for person in people]
+        for signal, subset in self.inputs.items():
+            columns[f"has_{signal}"] = [person.key in subset.people_by_key for person in people]
         return columns
 
     @property
@@ -143,25 +150,26 @@ class Dataset:
 
     @property
     def groups(self) -> dict[str, int]:
-        """The label of each, by its name."""
+        """The label of each group, by its name."""
         if self.outcome:
             return {"people": 0}
         return {name: n for n, name in enumerate(self.classes)} or {"patients": 1, "controls": 0}
 
     @property
     def head_count(self) -> str:
-        people, units = {one.id for one in self.people}, {one.unit for one in self.people}
-        said = f"{len(people)} people"
+        people = {person.id for person in self.people}
+        units = {person.unit for person in self.people}
+        words = f"{len(people)} people"
         if len(units) < len(people):
-            said += f" of {len(units)} families"
+            words += f" of {len(units)} families"
         if len(people) < len(self.people):
-            said += f" at {len(self.people)} visits"
-        return said
+            words += f" at {len(self.people)} visits"
+        return words
 
     @property
     def fewest_units(self) -> int:
-        """Of people or families, in any group."""
-        units = {(one.unit, one.label) for one in self.people}
+        """The number of people, or of families, in the smallest group."""
+        units = {(person.unit, person.label) for person in self.people}
         return min(Counter(label for _, label in units).values())
 
     @property
@@ -179,7 +187,7 @@ class Dataset:
         }
 
     def column(self, name: str) -> list[str]:
-        return [one.extras.get(name, "") for one in self.people]
+        return [person.extras.get(name, "") for person in self.people]
 
     @cached_property
     def people_by_key(self) -> dict[str, Person]:
@@ -189,3 +197,18 @@ class Dataset:
 def read_pins(path: Path) -> list[dict[str, str]]:
     with path.open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream, delimiter="\t"))
+
+
+def unlike_pins(pinned: dict[str, str], found: dict[str, str]) -> str:
+    """Warn of the files whose digests differ from the pinned ones, or return an empty string.
+
+    The pinned copy may itself be wrong, so this is no refusal.
+    """
+    files = [file for file, digest in found.items() if pinned.get(file, digest) != digest]
+    if not files:
+        return ""
+    return (
+        f"{some_of(files)} ({len(files)} of {len(found)} recordings) differ in their values from "
+        "the copy that the documented figures come from. Check where your files came from before "
+        "you trust these results."
+    )

@@ -29,9 +29,9 @@ def make_dataset(manifest: str | None = None) -> Dataset:
 
 
 def dataset_of(stored: dict[str, Any]) -> Dataset:
-    people = tuple(Person(**one | {"files": tuple(one["files"])}) for one in stored["people"])
-    inputs = {signal: dataset_of(own) for signal, own in stored.get("inputs", {}).items()}
-    own = {"people": people, "inputs": inputs, "caveats": tuple(stored.get("caveats", ()))}
-    fields: dict[str, Any] = {"title": "Your cohort"} | stored | own
+    people = tuple(Person(**case | {"files": tuple(case["files"])}) for case in stored["people"])
+    inputs = {signal: dataset_of(part) for signal, part in stored.get("inputs", {}).items()}
+    rebuilt = {"people": people, "inputs": inputs, "caveats": tuple(stored.get("caveats", ()))}
+    fields: dict[str, Any] = {"title": "Your cohort"} | stored | rebuilt
     del fields["format_version"]
     return Dataset(**fields)

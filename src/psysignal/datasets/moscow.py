@@ -6,8 +6,15 @@ import logging
 from functools import partial
 from pathlib import Path
 
-from psysignal.datasets.base import DEVELOPMENT, PINS, Dataset, Person, Source, read_pins
-from psysignal.datasets.pinned import unlike_pins
+from psysignal.datasets.base import (
+    DEVELOPMENT,
+    PINS,
+    Dataset,
+    Person,
+    Source,
+    read_pins,
+    unlike_pins,
+)
 
 log = logging.getLogger(__name__)
 

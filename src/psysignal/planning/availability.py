@@ -80,7 +80,7 @@ def doubts(study: Study, datasets: Iterable[str]) -> list[str]:
     for name in sorted(datasets):
         dataset = study.dataset(name)
         if dataset.digests and (experiments := study.experiments(name)):
-            from psysignal.datasets.pinned import unlike_pins
+            from psysignal.datasets.base import unlike_pins
             from psysignal.storage.tables import read_about
 
             folder = study.path(name, "_recordings", next(iter(experiments.values())).cleaning_key)

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from psysignal.datasets.base import Dataset
-from psysignal.datasets.sites import Sites, find_sites
+from psysignal.datasets.design import Sites, find_sites
 from psysignal.errors import ConfigError, suggest
 from psysignal.evaluation.design.adjustment import FEWEST_A_CLASS
 from psysignal.evaluation.design.protocols import PROTOCOLS

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from functools import cached_property
 
-from psysignal.datasets.pinned import unlike_pins
+from psysignal.datasets.base import unlike_pins
 from psysignal.reporting.paper import methods
 from psysignal.reporting.paper.files import Manuscript
 from psysignal.reporting.paper.methods import Paragraphs

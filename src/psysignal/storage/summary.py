@@ -28,7 +28,9 @@ _OF_EVERY_SUMMARY = ("metrics", "software", "histories")
 
 
 def _known(kind: type, stored: dict[str, Any]) -> dict[str, Any]:
-    return {one.name: stored[one.name] for one in fields(kind) if one.name in stored}
+    return {
+        declared.name: stored[declared.name] for declared in fields(kind) if declared.name in stored
+    }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,21 +60,26 @@ class ExperimentSpec:
     def from_json(cls, stored: dict[str, Any]) -> Self:
         known = _known(cls, stored)
         known["combines"] = {
-            signal: cls.from_json(one) for signal, one in stored.get("combines", {}).items()
+            signal: cls.from_json(member) for signal, member in stored.get("combines", {}).items()
         }
         return cls(**known)
 
     def to_json(self) -> dict[str, Any]:
-        usual = vars(ExperimentSpec())
-        combines = {signal: one.to_json() for signal, one in self.combines.items()}
-        own = (vars(self) | {"combines": combines}).items()
-        return {key: value for key, value in own if key not in _ONLY_IF_SET or value != usual[key]}
+        defaults = vars(ExperimentSpec())
+        combines = {signal: member.to_json() for signal, member in self.combines.items()}
+        settings = (vars(self) | {"combines": combines}).items()
+        return {
+            key: value
+            for key, value in settings
+            if key not in _ONLY_IF_SET or value != defaults[key]
+        }
 
 
 class ChanceTest(TypedDict, total=False):
-    """`auc` and `accuracy` are p values, from `count` shuffles whose mean AUC is `chance_auc`.
+    """The test against chance, from `count` shuffles whose mean AUC is `chance_auc`.
 
-    A target other than two classes has the one `p`, of its first statistic.
+    `auc` and `accuracy` are p values. A target other than two classes has only `p`, for its first
+    statistic.
     """
 
     method: str
@@ -90,7 +97,7 @@ class ChanceTest(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class WaveDetails:
-    """Of a model that finds the waves of an ECG."""
+    """The further results of a model that finds the waves of an ECG."""
 
     tolerance: dict[str, Sequence[float]] = field(default_factory=dict)
     worst: Sequence[dict[str, Any]] = ()
@@ -104,8 +111,9 @@ class WaveDetails:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """`metrics` and `persons` have the rows of their tables, and `splits` each repeat's figures.
+    """The results of one scored experiment.
 
+    `metrics` and `persons` have the rows of their tables, and `splits` each repeat's figures.
     `site_of` has each person's site, where the AUC is that within sites. `explanation` says what
     the model uses, and is stored as `uses`. A figure that is undefined is read back as None.
     """
