@@ -16,7 +16,7 @@ from intervals import Design
 from threadpoolctl import threadpool_limits
 
 from psysignal import PersonLogistic, assess
-from psysignal.evaluation.statistics.metrics import metrics_with_intervals
+from psysignal.evaluation.statistics.external import summarise_external
 from psysignal.evaluation.statistics.sample_size import LEVEL, people_for_power, people_for_width
 from psysignal.evaluation.statistics.significance import permutation_test
 
@@ -36,9 +36,8 @@ def one_study(design: Design, width: float, rng: np.random.Generator) -> dict[st
     for name, area in (("promised", pilot.auc_interval[0]), ("hopeful", pilot.auc)):
         if people := people_for_width(area, width):
             labels, scores = tested(people)
-            _, low, high = metrics_with_intervals(labels, scores, np.arange(len(labels)), 2, 0)[
-                "auc"
-            ]
+            summary = summarise_external(labels, np.arange(len(labels)), scores, 2, 1)
+            low, high = next(row[3:] for row in summary.metrics if row[:2] == ("person", "auc"))
             found[f"width, {name}"] = high - low <= width
         if area > 0.5 and (people := people_for_power(area)):
             found[f"power, {name}"] = permutation_test(*tested(people), 199, 0)["auc"] <= LEVEL
