@@ -29,8 +29,8 @@ from psysignal import EEGBest, HRVBest, assess
 from psysignal.eeg.features import INVARIANT
 from psysignal.evaluation.design.splits import assign_folds
 from psysignal.evaluation.design.table import design_of
+from psysignal.evaluation.design.targets import Binary
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
-from psysignal.evaluation.targets.binary import Binary
 from psysignal.models import linear
 from psysignal.models.estimator import Classifier
 from psysignal.models.kernel_map import fit_kernel_map, kernel_mapped

@@ -20,9 +20,9 @@ from measure import ROOT
 from threadpoolctl import threadpool_limits
 
 from psysignal.combined.added_value import added_values
-from psysignal.combined.case_inputs import CaseInputs, choices
+from psysignal.combined.stack import CaseInputs, choices
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.evaluation.statistics.permutation import cautious_p_values
-from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.models.ranking import auc
 
 sys.path.append(str(ROOT / "tests"))

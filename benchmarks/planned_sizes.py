@@ -16,9 +16,9 @@ from intervals import Design
 from threadpoolctl import threadpool_limits
 
 from psysignal import PersonLogistic, assess
+from psysignal.evaluation.statistics.comparison import permutation_test
 from psysignal.evaluation.statistics.external import summarise_external
 from psysignal.evaluation.statistics.sample_size import LEVEL, people_for_power, people_for_width
-from psysignal.evaluation.statistics.significance import permutation_test
 
 LARGEST = 2000  # a larger study only does better
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from psysignal.cohort.recordings import read_for_study, screen
 from psysignal.errors import InputError, PsysignalError
-from psysignal.evaluation.targets.registry import target_of
+from psysignal.evaluation.design.targets import target_of
 from psysignal.models.adapters import Adapter
 from psysignal.models.estimator import Estimator
 from psysignal.models.inputs import LAYOUTS, Inputs

@@ -6,15 +6,14 @@ from scipy.special import expit, logit
 from scipy.stats import norm
 
 from psysignal import PersonLogistic
-from psysignal.evaluation.design.shares import share_of
+from psysignal.evaluation.design.splits import share_of
 from psysignal.evaluation.design.table import design_of
+from psysignal.evaluation.design.targets import Binary
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
 from psysignal.evaluation.statistics import local_controls
-from psysignal.evaluation.statistics.calibration import calibration
+from psysignal.evaluation.statistics.decisions import calibration, net_benefit, predictive_values
 from psysignal.evaluation.statistics.metrics import wilson_interval
 from psysignal.evaluation.statistics.sample_size import people_for_power, people_for_width
-from psysignal.evaluation.statistics.utility import net_benefit, predictive_values
-from psysignal.evaluation.targets.binary import Binary
 from psysignal.models.ranking import auc
 
 

@@ -8,9 +8,9 @@ from sklearn.dummy import DummyClassifier
 from psysignal.errors import LeakError
 from psysignal.evaluation.design.splits import assign_folds, make_split, split_design
 from psysignal.evaluation.design.table import Design, Roles
+from psysignal.evaluation.design.targets import Binary
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
 from psysignal.evaluation.shuffling import refitted_shuffles
-from psysignal.evaluation.targets.binary import Binary
 
 CASES = np.arange(24)
 TABLE = pd.DataFrame(

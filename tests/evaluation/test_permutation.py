@@ -4,7 +4,11 @@ from scipy import stats
 from support.cohorts import eeg_frames, rr_windows
 
 from psysignal.eeg.best import EEGBest
-from psysignal.evaluation.statistics.comparison import compare_auc, compare_balanced_accuracy
+from psysignal.evaluation.statistics.comparison import (
+    compare_auc,
+    compare_balanced_accuracy,
+    delong,
+)
 from psysignal.evaluation.statistics.permutation import (
     CV_VARIANCE_FACTOR,
     Shuffles,
@@ -13,7 +17,6 @@ from psysignal.evaluation.statistics.permutation import (
     shuffle_and_refit,
     shuffle_weighted,
 )
-from psysignal.evaluation.statistics.significance import delong
 from psysignal.hrv.baselines import HeartRateBaseline
 from psysignal.hrv.best import HRVBest
 from psysignal.models import linear

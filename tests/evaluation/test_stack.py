@@ -9,8 +9,7 @@ from psysignal import PersonLogistic
 from psysignal.combined.added_value import added_values
 from psysignal.combined.stack import Stack
 from psysignal.evaluation.design.table import design_of
-from psysignal.evaluation.targets.multiclass import Multiclass
-from psysignal.evaluation.targets.registry import TARGETS
+from psysignal.evaluation.design.targets import TARGETS, Multiclass
 from psysignal.models.ranking import auc
 
 Y = np.arange(200) % 2

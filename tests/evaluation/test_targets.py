@@ -10,8 +10,7 @@ from support.cohorts import rr_windows
 from psysignal import ConvolutionalKNN, HRVBest, PersonLogistic, assess
 from psysignal.errors import DataError
 from psysignal.evaluation.design.table import design_of
-from psysignal.evaluation.targets.multiclass import Multiclass
-from psysignal.evaluation.targets.outcome import Outcome
+from psysignal.evaluation.design.targets import Multiclass, Outcome
 
 PEOPLE = np.arange(60)
 

@@ -17,14 +17,13 @@ from psysignal.evaluation.design.covariates import Column, read_column
 from psysignal.evaluation.design.kinship import Kinship
 from psysignal.evaluation.design.protocols import PROTOCOLS
 from psysignal.evaluation.design.table import Design, design_of
+from psysignal.evaluation.design.targets import Multiclass, Outcome
+from psysignal.evaluation.scoring.base import OutOfFold
 from psysignal.evaluation.statistics.confounds import p_alone, p_beyond
 from psysignal.evaluation.statistics.effects import effects
 from psysignal.evaluation.statistics.external import summarise_external
 from psysignal.evaluation.statistics.permutation import cautious_p_values
 from psysignal.evaluation.statistics.table_one import table_one
-from psysignal.evaluation.targets.multiclass import Multiclass
-from psysignal.evaluation.targets.outcome import Outcome
-from psysignal.evaluation.targets.scoring import OutOfFold
 
 
 def seen(patients, patient_visits, controls, control_visits):

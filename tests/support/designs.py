@@ -13,12 +13,10 @@ from sklearn.pipeline import make_pipeline
 from psysignal import PersonLogistic
 from psysignal.evaluation.assessment import score_design
 from psysignal.evaluation.design.table import design_of
+from psysignal.evaluation.design.targets import Binary, Multiclass, Outcome
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
 from psysignal.evaluation.statistics.confounds import check_covariates, p_beyond, why_not_adjustable
 from psysignal.evaluation.statistics.effects import effects
-from psysignal.evaluation.targets.binary import Binary
-from psysignal.evaluation.targets.multiclass import Multiclass
-from psysignal.evaluation.targets.outcome import Outcome
 
 LEVEL = 0.05
 TRAITS = {

@@ -3,12 +3,11 @@
 import numpy as np
 
 from psysignal import PersonLogistic
-from psysignal.combined.case_inputs import CaseInputs, choices
-from psysignal.combined.stack import Stack
+from psysignal.combined.stack import CaseInputs, Stack, choices
 from psysignal.evaluation.design.splits import assign_folds
 from psysignal.evaluation.design.table import design_of
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
-from psysignal.evaluation.targets.registry import TARGETS
 
 
 def case_inputs(blocks, shown=None):

@@ -52,7 +52,7 @@ MODULES = {
     "evaluation.protocols": "evaluation.design.protocols",
     "evaluation.ranking": "models.ranking",
     "evaluation.shift": "signals.novelty",
-    "evaluation.significance": "evaluation.statistics.significance",
+    "evaluation.significance": "evaluation.statistics.comparison",
     "evaluation.splits": "evaluation.design.splits",
     "evaluation.verdict": "evaluation.statistics.summary",
     "files": "storage.files",

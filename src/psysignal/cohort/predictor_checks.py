@@ -13,7 +13,7 @@ from psysignal.cohort.predictors import Predictors
 from psysignal.errors import listed, some_of
 from psysignal.evaluation.design.covariates import MOST_CATEGORIES, ColumnType, Reading
 from psysignal.evaluation.repeated_rows import CERTAIN, SUSPECT, find_repeats
-from psysignal.evaluation.statistics.significance import holm
+from psysignal.evaluation.statistics.comparison import holm
 from psysignal.tabular.rows import cut
 
 _NAMES_AN_ID = re.compile(

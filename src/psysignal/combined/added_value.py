@@ -10,7 +10,7 @@ from scipy.stats import t as student
 
 from psysignal.combined.stack import FEWEST_A_CLASS
 from psysignal.evaluation.design.table import Design
-from psysignal.evaluation.targets.scoring import Scoring
+from psysignal.evaluation.scoring.base import Scoring
 
 # Both scores share the luck of their training, so it is less than that of one AUC.
 _TRAINING_FACTOR = 1.5  # from benchmarks/combining.py

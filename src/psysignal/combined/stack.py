@@ -3,28 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import softmax
 from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 from sklearn.utils import ClassifierTags
 from sklearn.utils.class_weight import compute_sample_weight
 
-from psysignal.combined.case_inputs import CaseInputs
 from psysignal.errors import PsysignalError
 from psysignal.evaluation.design.table import Design, design_of
-from psysignal.evaluation.fold_engine import FoldEngine
-from psysignal.evaluation.targets.registry import TARGETS
+from psysignal.evaluation.design.targets import TARGETS
+from psysignal.evaluation.fold_engine import FoldEngine, Rows
 from psysignal.models.estimator import Estimator
 from psysignal.models.ranking import person_means
 
 FEWEST_A_CLASS = 3  # units that have an input, for its weight to be learned
 _LEAST_WEIGHT = 0.01  # so that where no input seems to tell anything, all count alike
 _LEAST_UNEXPLAINED = 0.1
+
+
+@dataclass(frozen=True)
+class CaseInputs:
+    """A row for each of `cases`, and in `shown`, whether each input may be used for it.
+
+    `training` and `scored` have everyone's windows by input, and `units` everyone's unit. A model
+    reads only those of its rows, and none of this holds a target.
+    """
+
+    cases: np.ndarray
+    shown: np.ndarray
+    units: np.ndarray
+    training: dict[str, Rows]
+    scored: dict[str, Rows]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.shown.shape
+
+    def __len__(self) -> int:
+        return len(self.cases)
+
+    def __getitem__(self, rows: Any) -> CaseInputs:
+        return replace(self, cases=self.cases[rows], shown=self.shown[rows])
+
+    def with_only(self, choices: np.ndarray) -> CaseInputs:
+        """All the rows once for each row of `choices`, which says what inputs stay."""
+        shown = (choices[:, None] & self.shown).reshape(-1, self.shown.shape[1])
+        return replace(self, cases=np.tile(self.cases, len(choices)), shown=shown)
+
+
+def choices(count: int) -> np.ndarray:
+    """Which inputs stay: all of them, then all but each, then each alone."""
+    each = np.eye(count, dtype=bool)
+    return np.vstack([np.ones(count, bool), ~each, each])
 
 
 @dataclass(eq=False)
@@ -40,8 +74,11 @@ class Stack(Estimator):
     target: str = "binary"
 
     def fit(self, X: CaseInputs, y: np.ndarray, groups: Any = None) -> Self:
-        design = self._design(X, y)
-        wanted = self._as_columns(design)
+        target = TARGETS[self.target]
+        design = design_of(
+            {"person": X.cases, "unit": X.units[X.cases], **target.design_columns(y)}
+        )
+        wanted = target.as_scores(design.targets)
         self.mean_, self.spread_ = _centre_and_spread(wanted, design.labels)
         self.fitted_: dict[str, Any] = {}
         self.scales_: dict[str, tuple[np.ndarray, float]] = {}
@@ -59,21 +96,11 @@ class Stack(Estimator):
                 self.scales_[name] = _centre_and_spread(scores, subset.labels)
                 evidence[rows, :, place] = has_inner_folds * self._evidence(name, scores)
         standardised = (wanted - self.mean_) / self.spread_
-        choices = product((False, True), repeat=len(self.members))
+        subsets = product((False, True), repeat=len(self.members))
         self.weights_ = np.array(
-            [self._weights(evidence * one, standardised, design.labels) for one in choices]
+            [self._weights(evidence * subset, standardised, design.labels) for subset in subsets]
         )
         return self
-
-    def _design(self, X: CaseInputs, y: np.ndarray) -> Design:
-        targets = {"label": 0, "outcome": y} if self.target == "outcome" else {"label": y}
-        return design_of({"person": X.cases, "unit": X.units[X.cases], **targets})
-
-    def _as_columns(self, design: Design) -> np.ndarray:
-        """The targets in the shape of scores."""
-        if self.target == "multiclass":
-            return np.asarray(np.eye(design.targets.max() + 1)[design.targets])
-        return design.targets[:, None].astype(float)
 
     def _fit_member(
         self, name: str, X: CaseInputs, cases: np.ndarray, design: Design, out_of_fold: bool
@@ -94,16 +121,14 @@ class Stack(Estimator):
         return np.asarray((scores.reshape(len(scores), -1) - centre) / spread)
 
     def _weights(self, evidence: np.ndarray, wanted: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """By least squares. For classes they are then scaled to log odds, as in a discriminant."""
+        """Return the non-negative least-squares weights, on the scale of the target's evidence."""
         X, y = evidence.reshape(-1, len(self.members)), wanted.ravel()
         balance = compute_sample_weight("balanced", labels).repeat(wanted.shape[1])
         regression = LinearRegression(fit_intercept=False, positive=True).fit(X, y, balance)
         weights = np.maximum(regression.coef_, _LEAST_WEIGHT)
-        if self.target == "outcome":
-            return np.asarray(weights * self.spread_)
         unexplained = max(_LEAST_UNEXPLAINED, 1 - regression.score(X, y, balance))
-        classes = labels.max() + 1
-        return np.asarray(weights * (classes - 1) / classes / self.spread_ / unexplained)
+        scale = TARGETS[self.target].evidence_scale(labels, self.spread_, unexplained)
+        return np.asarray(weights * scale)
 
     def combine(self, scores: Mapping[str, np.ndarray], shown: np.ndarray) -> np.ndarray:
         """From each member's scores of the same cases. Those not `shown` are passed over."""
@@ -113,11 +138,7 @@ class Stack(Estimator):
             if name in self.fitted_ and (rows := shown[:, place]).any():
                 weights = self.weights_[choice[rows], place]
                 total[rows] += weights[:, None] * self._evidence(name, scores[name][rows])
-        if self.target == "outcome":
-            return np.asarray(self.mean_ + total[:, 0])
-        if self.target == "multiclass":
-            return np.asarray(softmax(total, axis=1))
-        return np.asarray(softmax(np.hstack([-total, total]), axis=1)[:, 1])
+        return TARGETS[self.target].from_evidence(total, self.mean_)
 
     def predict(self, X: CaseInputs) -> np.ndarray:
         """Each row's score, in the shape of the target."""

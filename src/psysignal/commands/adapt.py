@@ -12,9 +12,9 @@ from psysignal.cohort.entries import Sheet
 from psysignal.cohort.selection import Selection
 from psysignal.cohort.sheet_columns import candidates
 from psysignal.commands.outputs import check_no_input_among
-from psysignal.commands.saved_model import open_classifier
-from psysignal.commands.sheet_scores import score_sheet
+from psysignal.commands.sheet_scores import open_classifier, score_sheet
 from psysignal.errors import InputError, PsysignalError, counted
+from psysignal.evaluation.design.targets import target_of
 from psysignal.evaluation.statistics.local_controls import (
     fewest_controls,
     specificity_interval,
@@ -43,7 +43,7 @@ def adapt(
         raise PsysignalError(f"--specificity is a share such as 0.75, not {specificity:g}")
     _check_out(out, folder, sheet)
     opened = open_classifier(folder, trust)
-    if opened.details.experiment.target != "binary":
+    if not target_of(opened.details.experiment).has_threshold:
         raise InputError(folder, "has no threshold: only a model of two classes can be adapted")
     card = {key: value for key, value in opened.card.items() if not key.startswith("adaptation")}
     model = SavedModel(opened.estimator, card)

@@ -12,14 +12,13 @@ from psysignal.cohort.entries import Sheet
 from psysignal.cohort.manifest import design_of_cases
 from psysignal.cohort.selection import Selection, comparable
 from psysignal.commands.outputs import check_no_input_among, check_output, is_table_of_cases, titled
-from psysignal.commands.saved_model import open_classifier
-from psysignal.commands.sheet_scores import member_cards, score_sheet, with_inputs
+from psysignal.commands.sheet_scores import member_cards, open_classifier, score_sheet, with_inputs
 from psysignal.errors import InputError
 from psysignal.evaluation.design.table import Design
-from psysignal.evaluation.statistics.calibration import CALIBRATION_COLUMNS
+from psysignal.evaluation.design.targets import target_of
+from psysignal.evaluation.statistics.decisions import CALIBRATION_COLUMNS, UTILITY_COLUMNS
 from psysignal.evaluation.statistics.local_controls import CURVE_COLUMNS
 from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
-from psysignal.evaluation.statistics.utility import UTILITY_COLUMNS
 from psysignal.models.card import ModelCard
 from psysignal.models.saved import read_card
 from psysignal.readers.base.options import ReadOptions
@@ -80,7 +79,7 @@ def evaluate(
         raise InputError(out, "is a file, a model or a study's results; give --out a new folder")
     _check_outputs(out, sheet)
     model = open_classifier(folder, trust)
-    card = model.details
+    card, has_threshold = model.details, target_of(model.details.experiment).has_threshold
     found = score_sheet(model, sheet, reading)
     # Any file that cannot be used stops the test, which would otherwise be of fewer people.
     sheet.problems += [(row, f"{cause}, so it cannot test it") for row, cause in found.seen]
@@ -94,7 +93,7 @@ def evaluate(
         notes.append(_ONLY_WHOLE)
     if len(set(design.targets)) < 2:
         notes.append("everyone has the same label, so there is no AUC")
-    if prevalences and card.experiment.target != "binary":
+    if prevalences and not has_threshold:
         notes.append("--prevalence has no effect: it is for two classes")
     cohort = "another cohort"
     if shared := _shared_ids(card, design):
@@ -124,7 +123,7 @@ def evaluate(
             f"{len({row['file'] for row in warned})} file(s) are noisy or unlike the training data"
         )
     say(f"Report: {page}")
-    if card.experiment.target != "binary":
+    if not has_threshold:
         for name in result.headline:
             here, own = html.interval(result.interval(name)), html.interval(card.figure(name))
             print(f"{metric_title(name)} on this cohort: {here}; in its own folds: {own}")

@@ -6,6 +6,7 @@ import math
 from pathlib import Path
 
 from psysignal.errors import InputError, PsysignalError
+from psysignal.evaluation.design.targets import target_of
 from psysignal.evaluation.statistics.sample_size import (
     MOST_PEOPLE,
     POWER,
@@ -51,7 +52,11 @@ def plan(results: Path, width: float) -> None:
 
 
 def _has_auc(result: Result) -> bool:
-    if result.experiment.target != "binary" or not result.summary.persons or result.protocol.leaky:
+    if (
+        not target_of(result.experiment).has_threshold
+        or not result.summary.persons
+        or result.protocol.leaky
+    ):
         return False
     return not math.isnan(result.interval("auc")[1])
 

@@ -10,10 +10,9 @@ import numpy as np
 from psysignal.cohort.entries import Sheet
 from psysignal.cohort.manifest import design_of_cases
 from psysignal.commands.outputs import check_output, is_table_of_cases
-from psysignal.commands.saved_model import open_classifier
-from psysignal.commands.sheet_scores import score_sheet
+from psysignal.commands.sheet_scores import open_classifier, score_sheet
 from psysignal.errors import InputError, PsysignalError, some_of
-from psysignal.evaluation.targets.registry import target_of
+from psysignal.evaluation.design.targets import target_of
 from psysignal.models.card import ModelCard
 from psysignal.models.saved import SavedModel, read_card
 from psysignal.planning.signals import INPUTS, RECORDED

@@ -1,7 +1,8 @@
-"""Scoring the people of a sheet with a saved model, from each input that it takes."""
+"""Opening a saved model, and scoring the people of a sheet from each input that it takes."""
 
 from __future__ import annotations
 
+import warnings
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -16,15 +17,25 @@ from psysignal.cohort.selection import Selection
 from psysignal.datasets.base import case_name
 from psysignal.errors import InputError, some_of
 from psysignal.models.card import ModelCard
-from psysignal.models.saved import SavedModel, read_card
+from psysignal.models.saved import OutdatedModelWarning, SavedModel, read_card
 from psysignal.planning.signals import INPUTS
-from psysignal.prediction import score_file, score_windows_of
+from psysignal.prediction import load_classifier, score_file, score_windows_of
 from psysignal.readers.base.options import ReadOptions
-from psysignal.runtime.console import progress
+from psysignal.runtime.console import progress, warn
 from psysignal.signals.fingerprints import overlaps, sketch
 from psysignal.signals.novelty import unusual_figures
 from psysignal.tabular.declaration import TABLE
 from psysignal.tabular.rows import case_digest, cut, named_row_hashes, person_figures, row_hashes
+
+
+def open_classifier(folder: Path, trust: list[str]) -> SavedModel:
+    """An outdated one still scores, but comes without the figures of a study that has changed."""
+    with warnings.catch_warnings(action="ignore", category=OutdatedModelWarning):
+        model = load_classifier(folder, trust)
+    if reason := model.card.get("outdated"):
+        warn(f"{folder} is outdated: {reason}. Run the study again, without --no-models")
+        model.card["cross_validated"] = {}
+    return model
 
 
 @dataclass

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from psysignal.errors import DataError, RepeatedRowsError, some_of
+from psysignal.errors import DataError, RepeatedRowsError, listed, some_of
 from psysignal.evaluation.design.covariates import Reading
 from psysignal.evaluation.design.labels import label_meanings, normalise_label
 from psysignal.evaluation.design.table import Design, design_of
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.evaluation.repeated_rows import CERTAIN, SUSPECT, find_repeats
 from psysignal.models.measured_windows import MeasuredWindows
 
@@ -62,12 +63,14 @@ def check_cohort(
             f"X has a missing or infinite value (NaN, inf) in {len(bad)} row(s), first in row "
             f"{bad[0]}, of person {names[people[bad[0]]]}"
         )
-    _check_target(target, classes)
-    if target == "binary" and _positive_index(classes, positive) == 0:
+    if (kind := TARGETS.get(target)) is None:
+        raise DataError(f"target must be {listed(list(TARGETS), 'or')}, not {target!r}")
+    if why := kind.why_not_values(classes):
+        raise DataError(f"y must hold {why}")
+    if kind.has_threshold and _positive_index(classes, positive) == 0:
         classes, labels = classes[::-1], 1 - labels
-    columns, cases = {"person": names[people], "label": labels}, people
-    if target == "outcome":
-        columns |= {"label": np.zeros_like(labels), "outcome": classes[labels].astype(float)}
+    columns = {"person": names[people], **kind.design_columns(kind.encoded(classes, labels))}
+    cases = people
     if visits is not None:
         visit_names, visit = _encoded("visits", visits, len(people))
         columns["visit"] = visit_names[visit]
@@ -88,21 +91,6 @@ def check_cohort(
         )
     _check_repeats(windows, people, names)
     return Cohort(windows, cases, columns["person"][firsts], design.targets, classes, design)
-
-
-def _check_target(target: str, values: np.ndarray) -> None:
-    if target not in ("binary", "multiclass", "outcome"):
-        raise DataError(f"target must be binary, multiclass or outcome, not {target!r}")
-    if target == "binary" and len(values) != 2:
-        raise DataError(
-            f"y must hold two classes, not {len(values)}: {_listed(values)}; for more, give "
-            'target="multiclass", and for a number target="outcome"'
-        )
-    if target == "multiclass" and len(values) < 3:
-        raise DataError(f"y must hold three classes or more, not only {_listed(values)}")
-    are_numbers = values.dtype.kind in "iuf" and np.isfinite(values).all()
-    if target == "outcome" and (not are_numbers or len(values) < 2):
-        raise DataError(f"y must hold finite numbers that differ, not {_listed(values)}")
 
 
 def _one_each(

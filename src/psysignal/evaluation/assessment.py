@@ -17,7 +17,9 @@ from psysignal.evaluation.design.adjustment import leaves_out
 from psysignal.evaluation.design.protocols import PROTOCOLS, one_out_warning, untested_warning
 from psysignal.evaluation.design.splits import assign_folds
 from psysignal.evaluation.design.table import Design
+from psysignal.evaluation.design.targets import TARGETS, Target
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
+from psysignal.evaluation.scoring.base import OutOfFold
 from psysignal.evaluation.shuffling import refitted_shuffles, weighted_shuffles
 from psysignal.evaluation.statistics.confounds import why_not_adjustable
 from psysignal.evaluation.statistics.permutation import (
@@ -25,11 +27,6 @@ from psysignal.evaluation.statistics.permutation import (
 )
 from psysignal.evaluation.statistics.subgroups import by_subgroup
 from psysignal.evaluation.statistics.summary import METRIC_COLUMNS, ScoreSummary
-from psysignal.evaluation.targets.base import Target
-from psysignal.evaluation.targets.binary import Binary
-from psysignal.evaluation.targets.multiclass import Multiclass
-from psysignal.evaluation.targets.outcome import Outcome
-from psysignal.evaluation.targets.scoring import OutOfFold
 from psysignal.models.fitting import inner_fold_warnings, stored_measures
 from psysignal.storage.summary import ChanceTest
 
@@ -195,9 +192,7 @@ def assess(
     )
     cohort = check_cohort(model, X, y, groups, folds, positive, visits, families, target)
     design, classes = cohort.design, cohort.classes.tolist()
-    kind = {"binary": Binary(tuple(classes)), "multiclass": Multiclass(classes)}.get(
-        target, Outcome()
-    )
+    kind = TARGETS[target].with_classes(classes)
     if why := kind.why_unfit(model):
         raise DataError(f"{type(model).__name__} {why}")
     if len(cohort.people) > len(design):
@@ -227,7 +222,7 @@ def assess(
         pd.DataFrame(scored.splits),
         scored.permutation,
         folds,
-        classes[1] if target == "binary" else None,
+        classes[1] if kind.has_threshold else None,
         by_subgroup(design, scored.scores, levels, figures),
     )
 

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from psysignal.evaluation.design.adjustment import INNER_FOLDS, expected_scores
-from psysignal.evaluation.design.harmonising import centred_by_site
+from psysignal.evaluation.design.adjustment import INNER_FOLDS, centred_by_site, expected_scores
 from psysignal.evaluation.design.splits import assert_disjoint, assign_folds
 from psysignal.evaluation.design.table import Design
-from psysignal.evaluation.targets.base import Target
+from psysignal.evaluation.design.targets import Target
 from psysignal.models.estimator import Classifier
 from psysignal.models.folds import Scored
 from psysignal.models.ranking import person_means

@@ -10,12 +10,12 @@ import numpy as np
 
 from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
+from psysignal.evaluation.scoring.base import Scoring
 from psysignal.evaluation.statistics.permutation import (
     Shuffles,
     shuffle_and_refit,
     shuffle_weighted,
 )
-from psysignal.evaluation.targets.scoring import Scoring
 from psysignal.models.label_weights import FoldWeights, SplitWeights
 from psysignal.models.ranking import person_means
 

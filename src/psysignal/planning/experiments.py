@@ -16,8 +16,8 @@ from psysignal.datasets.design import Sites, find_sites
 from psysignal.errors import ConfigError, suggest
 from psysignal.evaluation.design.adjustment import FEWEST_A_CLASS
 from psysignal.evaluation.design.protocols import PROTOCOLS
-from psysignal.evaluation.design.shares import SHARES
-from psysignal.evaluation.targets.registry import TARGETS
+from psysignal.evaluation.design.splits import SHARES
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.models.fitting import build_model, inner_fold_warnings
 from psysignal.models.inputs import Inputs
 from psysignal.planning.config import Config, Entry, Resources

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from psysignal.datasets.registry import DATASETS
-from psysignal.evaluation.targets.registry import TARGETS
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.planning.experiments import Experiment
 from psysignal.planning.job import Job
 from psysignal.planning.models import code_of

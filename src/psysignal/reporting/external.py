@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.evaluation.statistics.permutation import ACROSS_SHAPES
-from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.models.card import ModelCard
 from psysignal.models.ranking import THRESHOLD
 from psysignal.planning.signals import INPUTS

@@ -10,8 +10,8 @@ import numpy as np
 
 from psysignal.datasets.design import possible_confounds
 from psysignal.evaluation.design.covariates import Column
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.evaluation.statistics.confounds import Confound, check_covariates
-from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.reporting.base import DatasetReport
 from psysignal.reporting.paper import methods, statistics, tripod
 from psysignal.reporting.paper.methods import Paragraphs

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from psysignal.combined.added_value import added_values
+from psysignal.evaluation.design.targets import target_of
 from psysignal.evaluation.statistics.summary import excess_by_folds
-from psysignal.evaluation.targets.registry import target_of
 from psysignal.models.ranking import person_means
 from psysignal.stages.shared.stored_design import Split
 from psysignal.storage.spreadsheets import write_frame

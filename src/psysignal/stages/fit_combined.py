@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.combined.case_inputs import choices
+from psysignal.combined.stack import choices
 from psysignal.evaluation.fold_engine import Rows
 from psysignal.runtime.software import loaded_versions
 from psysignal.stages.shared.combined_job import CombinedJob

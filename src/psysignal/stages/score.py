@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 
 from psysignal.evaluation.design.protocols import PROTOCOLS
+from psysignal.evaluation.design.targets import target_of
+from psysignal.evaluation.scoring.base import OutOfFold, Scoring
 from psysignal.evaluation.shuffling import weighted_shuffles
-from psysignal.evaluation.statistics.calibration import FROM_FOLDS
+from psysignal.evaluation.statistics.decisions import FROM_FOLDS
 from psysignal.evaluation.statistics.importance import gather_explanations
 from psysignal.evaluation.statistics.permutation import Shuffles
 from psysignal.evaluation.statistics.retest import between_visits
 from psysignal.evaluation.statistics.subgroups import by_subgroup
 from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
-from psysignal.evaluation.targets.registry import target_of
-from psysignal.evaluation.targets.scoring import OutOfFold, Scoring
 from psysignal.models.folds import stored_weights
 from psysignal.runtime.software import loaded_versions, merge_versions
 from psysignal.stages.shared.decisions import write_decisions

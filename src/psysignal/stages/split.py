@@ -11,7 +11,7 @@ import numpy as np
 from psysignal.errors import LeakError
 from psysignal.evaluation.design.splits import split_design
 from psysignal.evaluation.design.table import design_of
-from psysignal.evaluation.targets.registry import TARGETS
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.stages.shared.stored_design import dataset_design
 from psysignal.storage.tables import read_about, read_table, write_table
 

@@ -1,6 +1,6 @@
-"""What a signal tells beyond covariates such as age and sex.
+"""Taking covariates out of scores, and the sites' offsets out of training features.
 
-The covariates are taken out of a model's scores, as in Dinga et al. 2020, and never out of its
+Covariates are taken out of a model's scores, as in Dinga et al. 2020, and never out of its
 features, which can leak them into a non-linear model (Hamdan et al. 2023). Cases that lack one are
 left out beforehand, since their scores would still follow it.
 """
@@ -8,14 +8,18 @@ left out beforehand, since their scores would still follow it.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.linear_model import Ridge
 from sklearn.preprocessing import SplineTransformer
 
 from psysignal.errors import listed
 from psysignal.evaluation.design.covariates import Column
 from psysignal.evaluation.design.table import Design
+from psysignal.models.measured_windows import MeasuredWindows
 
 INNER_FOLDS = 5
 FEWEST_A_CLASS = 4  # so that two folds leave two to each inner split
@@ -59,3 +63,17 @@ def expected_scores(
     remaining = scores - expected[training]
     by_class = [remaining[labels == label].mean(axis=0) for label in np.unique(labels)]
     return np.asarray(expected + np.mean(by_class, axis=0))
+
+
+def centred_by_site(values: Any, cases: np.ndarray, site_of: np.ndarray) -> Any:
+    """Each site's mean moves to that of all sites, so a model learns only from within them.
+
+    It uses no label, and a new site's people are scored as they are.
+    """
+    if isinstance(values, MeasuredWindows):
+        own = {name: centred_by_site(one, cases, site_of) for name, one in values.measures.items()}
+        return replace(values, measures=own)
+    of_cases = pd.DataFrame(values.reshape(len(values), -1)).groupby(cases).mean()
+    of_sites = of_cases.groupby(site_of[of_cases.index]).mean()
+    offsets = (of_sites - of_sites.mean()).fillna(0).loc[site_of[cases]]
+    return values - offsets.to_numpy().reshape(values.shape)

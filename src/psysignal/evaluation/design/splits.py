@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 from sklearn.model_selection import LeaveOneGroupOut, StratifiedGroupKFold, train_test_split
 
 from psysignal.errors import LeakError, PsysignalError
@@ -13,6 +14,8 @@ from psysignal.evaluation.design.table import Design
 from psysignal.models.ranking import stratified_folds
 
 WHOLE_PERSON = -1
+SHARES = (25, 50, 75)  # in percent
+_FEWEST_A_CLASS, _FEWEST = 3, 6
 
 
 def make_split(
@@ -111,3 +114,17 @@ def _test_units(
 def assert_disjoint(training: Iterable[str], test: Iterable[str]) -> None:
     if both := sorted(set(training) & set(test)):
         raise LeakError(f"in both training and test: {', '.join(both)}")
+
+
+def share_of(design: Design, cases: np.ndarray, percent: int, seed: list[int]) -> np.ndarray:
+    """Whole units of each class among `cases`. A larger share holds the smaller ones."""
+    labels_of = pd.Series(design.labels[cases]).groupby(design.units[cases]).agg(frozenset)
+    kinds, rng, kept = (
+        labels_of.groupby(pd.factorize(labels_of)[0]),
+        np.random.default_rng(seed),
+        [],
+    )
+    for _, own in kinds:
+        count = max(_FEWEST_A_CLASS, _FEWEST // len(kinds), round(len(own) * percent / 100))
+        kept += rng.permutation(own.index)[:count].tolist()
+    return np.asarray(cases[np.isin(design.units[cases], kept)])

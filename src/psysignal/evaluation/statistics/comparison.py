@@ -1,16 +1,84 @@
-"""Is one model better than another, from their out-of-fold scores on the same people?"""
+"""Whether one model is better than another on the same people, and the classical tests behind that.
+
+The classical tests hold for a separate test set. On scores from folds they find too much, so
+`compare_auc` raises their variance.
+"""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from scipy.stats import binomtest
 
-from psysignal.evaluation.statistics.permutation import CV_VARIANCE_FACTOR, upper_tail
-from psysignal.evaluation.statistics.significance import delong
+from psysignal.evaluation.design.kinship import Kinship
+from psysignal.evaluation.statistics.permutation import (
+    CV_VARIANCE_FACTOR,
+    STATISTICS,
+    Shuffles,
+    on_real_scale,
+    relabellings,
+    statistics_of,
+    upper_tail,
+)
 from psysignal.evaluation.statistics.within_sites import auc_within, site_rows
-from psysignal.models.ranking import THRESHOLD, auc
+from psysignal.models.ranking import THRESHOLD, auc, midranks
+
+_ROUNDING = 1e-12
+
+
+def permutation_test(
+    labels: np.ndarray,
+    scores: np.ndarray,
+    permutations: int,
+    seed: int,
+    vote_shares: np.ndarray | None = None,
+    kinship: Kinship | None = None,
+) -> dict[str, float]:
+    """One-sided p for AUC and accuracy, shuffling labels across people.
+
+    For a nearest-neighbour model, `vote_shares[i, j]` is the share of person i's neighbours that
+    came from person j. Neighbours do not depend on labels, so each shuffle is then an exact refit.
+    Otherwise the out-of-fold scores stay as they are.
+    """
+    statistic = partial(statistics_of, balanced=bool(kinship))
+    rescaled, null = on_real_scale(statistic, labels, scores, kinship), []
+    for rows in relabellings(labels, np.zeros(len(labels)), permutations, seed, kinship):
+        null.append(rescaled(rows, scores if vote_shares is None else rows @ vote_shares.T))
+    real = statistic(labels, scores)
+    return dict(
+        zip(STATISTICS, Shuffles("external", real, np.vstack(null)).p_values(real), strict=True)
+    )
+
+
+def mcnemar(labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> float:
+    """Exact two-sided p that two scores are right about equally many people."""
+    right = [(scores > THRESHOLD) == labels for scores in (first, second)]
+    wins, losses = int((right[0] & ~right[1]).sum()), int((right[1] & ~right[0]).sum())
+    return float(binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
+
+
+def delong(labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[float, float, float]:
+    """Difference in AUC on the same people, its standard error and two-sided p (DeLong 1988)."""
+    variance = 0.0
+    for label in (0, 1):
+        own = labels == label
+        beaten = [midranks(scores)[own] - midranks(scores[own]) for scores in (first, second)]
+        variance += float(np.var((beaten[0] - beaten[1]) / (~own).sum(), ddof=1) / own.sum())
+    difference, error = float(auc(labels, first) - auc(labels, second)), math.sqrt(variance)
+    if error == 0:
+        return difference, 0.0, float(abs(difference) < _ROUNDING)
+    return difference, error, math.erfc(abs(difference) / error / math.sqrt(2))
+
+
+def holm(p_values: np.ndarray) -> np.ndarray:
+    """P values corrected for their number."""
+    order = np.argsort(p_values)
+    corrected = np.empty(len(order))
+    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(corrected, 1)
 
 
 @dataclass(frozen=True)

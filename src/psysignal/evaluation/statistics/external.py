@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from psysignal.evaluation.design.kinship import Kinship
+from psysignal.evaluation.statistics.comparison import permutation_test
 from psysignal.evaluation.statistics.intervals import auc_influences, spanning_delong
 from psysignal.evaluation.statistics.metrics import metrics_with_intervals
 from psysignal.evaluation.statistics.permutation import STATISTICS, moves_across_shapes
-from psysignal.evaluation.statistics.significance import permutation_test
 from psysignal.evaluation.statistics.summary import Figures, ScoreSummary, both_levels
 from psysignal.models.ranking import person_means
 from psysignal.storage.summary import ChanceTest

@@ -14,9 +14,9 @@ from psysignal.datasets.base import case_name
 from psysignal.errors import listed
 from psysignal.evaluation.design.covariates import Column
 from psysignal.evaluation.design.protocols import PROTOCOLS, one_out_warning, untested_warning
+from psysignal.evaluation.design.targets import target_of
+from psysignal.evaluation.scoring.base import Scoring
 from psysignal.evaluation.statistics.confounds import p_beyond
-from psysignal.evaluation.targets.registry import target_of
-from psysignal.evaluation.targets.scoring import Scoring
 from psysignal.planning.experiments import ADJUSTED, HARMONISED
 from psysignal.runtime.locations import PACKAGE
 from psysignal.storage.summary import ChanceTest, read_summary

@@ -8,10 +8,9 @@ from itertools import combinations
 import numpy as np
 
 from psysignal.evaluation.design.covariates import Column
-from psysignal.evaluation.statistics.comparison import compare_auc, compare_balanced_accuracy
+from psysignal.evaluation.statistics.comparison import compare_auc, compare_balanced_accuracy, holm
 from psysignal.evaluation.statistics.confounds import Confound
 from psysignal.evaluation.statistics.permutation import ACROSS_SHAPES, METHODS
-from psysignal.evaluation.statistics.significance import holm
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
 from psysignal.reporting.parts.results import Result

@@ -11,8 +11,8 @@ import numpy as np
 from psysignal.datasets.base import Person
 from psysignal.evaluation.design.covariates import Column
 from psysignal.evaluation.design.kinship import Kinship
+from psysignal.evaluation.statistics.comparison import holm
 from psysignal.evaluation.statistics.confounds import p_alone
-from psysignal.evaluation.statistics.significance import holm
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
 from psysignal.reporting.parts.results import Result

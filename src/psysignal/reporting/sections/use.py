@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from psysignal.datasets.base import Dataset
-from psysignal.evaluation.statistics.calibration import FROM_FOLDS, calibration
-from psysignal.evaluation.statistics.local_controls import SPECIFICITY
-from psysignal.evaluation.statistics.utility import (
+from psysignal.evaluation.statistics.decisions import (
+    FROM_FOLDS,
     USUAL_PREVALENCES,
+    calibration,
     net_benefit,
     predictive_values,
 )
+from psysignal.evaluation.statistics.local_controls import SPECIFICITY
 from psysignal.reporting.figures.style import line_style, panels, width_for
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.combined.case_inputs import CaseInputs
-from psysignal.combined.stack import Stack
+from psysignal.combined.stack import CaseInputs, Stack
 from psysignal.evaluation.fold_engine import Rows
 from psysignal.models.inputs import Inputs
 from psysignal.stages.shared.fold_data import FoldData

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from psysignal.evaluation.design.table import Design
-from psysignal.evaluation.statistics.calibration import calibration
+from psysignal.evaluation.statistics.decisions import calibration, predictive_values
 from psysignal.evaluation.statistics.summary import ScoreSummary
-from psysignal.evaluation.statistics.utility import predictive_values
 from psysignal.storage.spreadsheets import write_frame, write_frame_if_any
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from psysignal.evaluation.design.table import Design
+from psysignal.evaluation.design.targets import target_of
 from psysignal.evaluation.statistics.local_controls import by_local_controls
 from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
-from psysignal.evaluation.targets.registry import target_of
 from psysignal.stages.shared.decisions import write_decisions
 from psysignal.storage.spreadsheets import write_csv, write_frame, write_frame_if_any
 from psysignal.storage.summary import ExperimentSpec, Summary, write_summary

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from psysignal.evaluation.design.table import Design
+from psysignal.evaluation.scoring.base import Scoring
 from psysignal.evaluation.statistics.summary import ScoreSummary
-from psysignal.evaluation.targets.scoring import Scoring
 from psysignal.models.ranking import person_means
 from psysignal.storage.tables import read_about, read_table
 

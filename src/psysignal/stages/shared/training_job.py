@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from psysignal.evaluation.design.protocols import PROTOCOLS
-from psysignal.evaluation.design.shares import share_of
+from psysignal.evaluation.design.splits import share_of
+from psysignal.evaluation.design.targets import TARGETS
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
-from psysignal.evaluation.targets.registry import TARGETS
 from psysignal.models.fitting import build_model
 from psysignal.models.inputs import Inputs
 from psysignal.runtime.imports import load_object

@@ -10,6 +10,8 @@ import pandas as pd
 
 from psysignal.evaluation.design.protocols import Protocol
 from psysignal.evaluation.design.table import Design
+from psysignal.evaluation.design.targets import Binary
+from psysignal.evaluation.scoring.base import OutOfFold, Scoring
 from psysignal.evaluation.statistics import metrics
 from psysignal.evaluation.statistics.external import by_site, summarise_external
 from psysignal.evaluation.statistics.permutation import (
@@ -19,8 +21,6 @@ from psysignal.evaluation.statistics.permutation import (
 )
 from psysignal.evaluation.statistics.summary import Figures, ScoreSummary, summarise_scores
 from psysignal.evaluation.statistics.within_sites import auc_within, auc_within_interval
-from psysignal.evaluation.targets.binary import Binary
-from psysignal.evaluation.targets.scoring import OutOfFold, Scoring
 from psysignal.models.ranking import person_means
 
 _FOLD_METRICS = ("accuracy", "precision", "recall", "auc")

@@ -11,9 +11,9 @@ from scipy import stats
 
 from psysignal.evaluation.design.protocols import Protocol
 from psysignal.evaluation.design.table import Design
+from psysignal.evaluation.scoring.base import CaseScoring
 from psysignal.evaluation.statistics.permutation import CV_VARIANCE_FACTOR
 from psysignal.evaluation.statistics.summary import Figures
-from psysignal.evaluation.targets.case_scoring import CaseScoring
 from psysignal.models.ranking import midranks
 
 _FEWEST = 5  # independent cases, for an interval

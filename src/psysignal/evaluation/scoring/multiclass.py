@@ -12,6 +12,8 @@ import pandas as pd
 
 from psysignal.evaluation.design.protocols import Protocol
 from psysignal.evaluation.design.table import Design
+from psysignal.evaluation.design.targets import Multiclass
+from psysignal.evaluation.scoring.base import CaseScoring
 from psysignal.evaluation.statistics.intervals import (
     Variance,
     auc_influences,
@@ -23,8 +25,6 @@ from psysignal.evaluation.statistics.intervals import (
 )
 from psysignal.evaluation.statistics.summary import Figures
 from psysignal.evaluation.statistics.within_sites import auc_within, chance_variance
-from psysignal.evaluation.targets.case_scoring import CaseScoring
-from psysignal.evaluation.targets.multiclass import Multiclass
 
 _Estimate = tuple[float, Variance, float]  # a value, its variance, and its level at chance
 

@@ -1,0 +1,1 @@
+"""The metrics, tests and tables of each target. No fold loads them."""

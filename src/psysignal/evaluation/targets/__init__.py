@@ -1,1 +1,0 @@
-"""What a model predicts. A target owns all that depends on its kind."""
