@@ -1,4 +1,4 @@
-"""The shipped network on real strips of people on a drug, and beside the machines of ten exports.
+"""The shipped network on real strips of people on a drug, and beside hospitals' machines.
 
 python benchmarks/real_qt.py MIRROR [EXPORTS] [--model DIR] [--each]
 """
@@ -27,14 +27,16 @@ def measured(model: Any, paths: list[Path]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def drug_strips(model: Any, folder: Path) -> tuple[pd.DataFrame, dict[str, str]]:
-    listed = pd.read_csv(folder / "reference.csv", index_col="file")
+def referenced(model: Any, folder: Path, suffix: str = "") -> tuple[pd.DataFrame, dict[str, str]]:
+    listed = pd.read_csv(folder / "reference.csv", index_col=0).add_suffix(suffix, axis="index")
     found = measured(model, [folder / name for name in listed.index])
+    qt_error = found["qt_ms"] - listed["qt_ms"]
     reference = listed["qt_ms"] * (listed["hr_bpm"] / 60) ** (1 / 3)
     error = found["qtc_fridericia_ms"] - reference
     flagged = found["flags"].str.contains("|".join([LONG, MAYBE_LONG, UNCERTAIN, DISAGREE]))
     flagged |= error.isna()
     figures = {
+        "QT, ours minus the reference, ms": f"{qt_error.mean():.1f} ± {qt_error.std():.1f}",
         "QTcF, ours minus the reference, ms": f"{error.mean():.1f} ± {error.std():.1f}",
         f"Flagged, of those over {LONG_QTC_MS} ms": share(flagged[reference > LONG_QTC_MS]),
         f"Over {FAR_SHORT_MS} ms short with no flag": share((error < -FAR_SHORT_MS) & ~flagged),
@@ -69,7 +71,10 @@ def main() -> None:
     parser.add_argument("--each", action="store_true", help="also print each record")
     options, rows = parser.parse_args(), []
     model = load_model(options.model).estimator if options.model else pretrained()
-    parts = {"Drug strips": drug_strips(model, options.mirror / "ecgrdvq")}
+    parts = {
+        "Drug strips": referenced(model, options.mirror / "ecgrdvq"),
+        "Chapman": referenced(model, options.mirror / "chapman", ".hea"),
+    }
     if options.exports:
         parts["Exports"] = exports(model, options.exports / "ecg")
     for name, (records, figures) in parts.items():

@@ -1,10 +1,12 @@
 """A long QT, noise, gaps and a record's summary, with the shipped network on simulated ECGs."""
 
+import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from support import makers
 from support.drawn_ecg import RATE, drawn
 from support.pipeline import psysignal, python, read_csv
 from support.server import Reply
@@ -30,8 +32,17 @@ from psysignal.signals.recordings import Sampled
 
 def summary_of(*leads):
     values = np.column_stack(leads)
-    ecg = Sampled(values, tuple("abcdef"[: len(leads)]), RATE)
+    ecg = Sampled(values, tuple("abcdefghijkl"[: len(leads)]), RATE)
     return summarise(ecg, pretrained().measure_leads(values, RATE)).row
+
+
+def summary_of_file(path):
+    ecg = read_ecg(path)
+    return summarise(ecg, pretrained().measure_leads(ecg.values, ecg.sampling_rate_hz)).row
+
+
+def flags_of(path):
+    return summary_of_file(path)["flags"]
 
 
 @pytest.mark.parametrize(
@@ -168,12 +179,59 @@ def test_pacing_spikes():
     assert summary_of(lead, -lead)["flags"] == "wide QRS; paced"
 
 
+def test_the_file_may_say_that_there_is_a_pacemaker(tmp_path):
+    values = np.tile(1000 * drawn(np.arange(0.5, 10))[:, None], len(makers.LEADS))
+    muse, ishne = makers.muse(tmp_path, values), makers.ishne(tmp_path, values)
+    assert [flags_of(path) for path in (muse, ishne)] == ["", ""]
+    spikes = "<PaceSpikes><IndexOffsets>120 370</IndexOffsets></PaceSpikes></Waveform></Rest"
+    muse.write_text(muse.read_text().replace("</Waveform></Rest", spikes))
+    ishne.write_bytes(ishne.read_bytes()[:230] + b"\4" + ishne.read_bytes()[231:])
+    assert [flags_of(path) for path in (muse, ishne)] == ["paced", "paced"]
+
+
+@pytest.mark.parametrize(
+    "edit", [(">Unknown</pacest", ">Paced</pacest"), ('dualpaceflag="False', 'dualpaceflag="True')]
+)
+def test_philips_has_two_words_for_pacing(exports, tmp_path, edit):
+    source = exports / "ecg/philips_1_04_long_qt.xml"
+    (tmp_path / "p.xml").write_text(source.read_text("utf-16").replace(*edit), "utf-16")
+    assert ("paced" in flags_of(source), "paced" in flags_of(tmp_path / "p.xml")) == (False, True)
+
+
+def test_flat_t_waves_that_end_late_widen_the_range_and_tall_ones_set_the_qt():
+    onsets = np.arange(0.5, 10)
+    bulk = [drawn(onsets, 0.42) for _ in range(6)]
+    flat = summary_of(*bulk, *(drawn(onsets, qt, t_mv=0.12) for qt in (0.455, 0.47, 0.49)))
+    assert flat["qt_ms"] == pytest.approx(summary_of(*bulk)["qt_ms"], abs=5)
+    assert (flat["qt_lead"] in "abcdef", flat["flags"]) == (True, "QTc may reach 500 ms")
+    tall = summary_of(*bulk, *(drawn(onsets, qt, t_mv=0.8) for qt in (0.455, 0.47, 0.49)))
+    assert tall["qt_ms"] > 470
+
+
+def test_real_splintered_complexes_are_neither_ectopic_nor_paced(mirror):
+    assert flags_of(mirror / "ludb/data/119.hea") == ""
+    assert "paced" not in flags_of(mirror / "chapman/JS00342.hea")
+    assert "paced" in flags_of(mirror / "ludb/data/90.hea")
+
+
+def test_real_hospital_ecgs_beside_their_machine(mirror):
+    """These are development data: the rules for many leads were chosen on them."""
+    errors, doubted = [], []
+    for machine in read_csv(mirror / "chapman/reference.csv"):
+        row = summary_of_file(mirror / "chapman" / f"{machine['record']}.hea")
+        errors.append(row["qt_ms"] - float(machine["qt_ms"]))
+        has_doubt = np.isnan(row["qt_ms"]) or bool(re.search("QTc|T end|disagree", row["flags"]))
+        assert has_doubt or float(machine["qtc_fridericia_ms"]) <= 500
+        doubted += [has_doubt] if float(machine["qtc_fridericia_ms"]) < 460 else []
+    assert np.nanstd(errors, ddof=1) <= 16
+    assert np.mean(doubted) <= 0.08
+
+
 def test_real_strips_under_drugs(mirror):
     """Development data: the constants of the range were known to meet this."""
     flagged = []
     for one in read_csv(mirror / "ecgrdvq/reference.csv"):
-        ecg = read_ecg(mirror / "ecgrdvq" / one["file"])
-        row = summarise(ecg, pretrained().measure_leads(ecg.values, ecg.sampling_rate_hz)).row
+        row = summary_of_file(mirror / "ecgrdvq" / one["file"])
         right = float(one["qt_ms"]) * (float(one["hr_bpm"]) / 60) ** (1 / 3)
         assert row["flags"] or (right <= 500 and right - row["qtc_fridericia_ms"] <= 50)
         flagged += [bool(row["flags"])] if right < 460 else []

@@ -8,12 +8,17 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from psysignal.ecg.record.across_leads import FEWEST_BEATS, across_leads, global_qrs_ms
+from psysignal.ecg.record.across_leads import (
+    FEWEST_BEATS,
+    across_leads,
+    global_qrs_ms,
+    without_late_leads,
+)
 from psysignal.ecg.record.doubt import QTRange, qt_range
 from psysignal.ecg.record.ectopy import ectopic_beats
 from psysignal.ecg.record.median_beat import MedianBeat, median_beat
@@ -57,7 +62,7 @@ def summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
 
 
 def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
-    rhythm = max(leads, key=lambda lead: lead.follows.sum() + lead.trusted[:, 1].sum())
+    rhythm = _rhythm(leads)
     peaks = rhythm.beats[:, 0]
     aligned = [lead.at(peaks) for lead in leads]
     ectopic, irregular = ectopic_beats(ecg, leads, aligned, rhythm)
@@ -65,6 +70,11 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
     by_lead = [lead.intervals_ms() for lead in aligned]
     tables = {name: np.where(used, [one[name] for one in by_lead], np.nan) for name in INTERVALS}
     joined = {name: across_leads(table, longest=name == "qt_ms") for name, table in tables.items()}
+    # Leads x beats x boundaries, in ms from the R peak.
+    marks = np.array([(lead.beats - peaks[:, None]) * 1000 for lead in aligned])
+    beat = median_beat(ecg, peaks, used | ~used.any(), joined["qt_ms"].beats)
+    t_heights = beat.heights(np.nanmedian(marks[..., 4]) + 40, np.nanmedian(marks[..., 6]))
+    joined["qt_ms"] = without_late_leads(joined["qt_ms"], t_heights)
     qt, rr_s = joined["qt_ms"], np.where(used, rhythm.rr_s, np.nan)
     # QT follows the rate of the last minute or so, not that of one cycle.
     recent_s = _recent_mean(peaks, rr_s)
@@ -74,9 +84,6 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
         values["pr_ms"] = np.full(len(peaks), np.nan)
     row = _medians(values | {f"qtc_{name}_ms": one for name, one in qtc.items()})
 
-    # Leads x beats x boundaries, in ms from the R peak.
-    marks = np.array([(lead.beats - peaks[:, None]) * 1000 for lead in aligned])
-    beat = median_beat(ecg, peaks, used | ~used.any(), qt.beats)
     doubt = qt_range(beat, marks, qt, rhythm.rr_s, row["pr_ms"])
     correction = row["qtc_fridericia_ms"] / row["qt_ms"]
     row |= {
@@ -105,12 +112,26 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
         "beats_used": n_used,
         "leads_used": len(lead_qt_ms),
         "leads": " ".join(lead_qt_ms),
-        "qt_lead": max(lead_qt_ms, key=lead_qt_ms.__getitem__, default=""),
+        "qt_lead": ecg.channels[qt.lead] if lead_qt_ms else "",
         "flags": "; ".join(name for name, raised in flags.items() if raised),
     }
     known = np.isfinite(qtc["bazett"])
     by_beat = {name: one[known] for name, one in qtc.items()}
     return Summary(row, peaks[known], by_beat, lead_qt_ms, beat, doubt.qrs_on_ms, peaks)
+
+
+def _rhythm(leads: Sequence[Measured]) -> Measured:
+    """Return the lead with the most sure beats, with its R peaks steadied by the other leads.
+
+    In a small, splintered complex the main deflection jumps about from beat to beat.
+    """
+    rhythm = max(leads, key=lambda lead: lead.follows.sum() + lead.trusted[:, 1].sum())
+    if len(leads) < 3 or not len(rhythm):
+        return rhythm
+    beats = rhythm.beats.copy()
+    lags = np.array([lead.at(beats[:, 0]).beats[:, 0] for lead in leads]) - beats[:, 0]
+    beats[:, 0] += np.nanmedian(lags - np.nanmedian(lags, axis=1, keepdims=True), axis=0)
+    return replace(rhythm, beats=beats)
 
 
 def _medians(values: dict[str, np.ndarray]) -> dict[str, Any]:

@@ -74,6 +74,7 @@ class Sampled:
         For each ECG lead whose file says so, the µV in one unit of its values.
     machine : dict
         What the recording machine measured: `qt_ms`, `pr_ms`, `qrs_ms` and `pacing_spikes`.
+        `pacemaker` is 1 where the file says that there is one.
 
     Examples
     --------

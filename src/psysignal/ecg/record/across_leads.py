@@ -10,7 +10,8 @@ from psysignal.ecg.waves.medians import known_median
 
 FEWEST_BEATS = 2
 OUTLYING_MS = 40
-_LEADS_TO_PASS_ONE = 6
+_BEYOND_BULK_MS = 30
+_MANY_LEADS = 6
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,11 @@ class Joined:
 
     beats: np.ndarray
     offsets_ms: dict[int, float]
+
+    @property
+    def lead(self) -> int:
+        """Return the lead at whose level the values are."""
+        return min(self.offsets_ms, key=lambda lead: abs(self.offsets_ms[lead]))
 
     @property
     def spread_ms(self) -> float:
@@ -46,11 +52,26 @@ def across_leads(table: np.ndarray, longest: bool) -> Joined:
     return Joined(beats, dict(sorted(zip(rows.tolist(), (offsets - level).tolist(), strict=True))))
 
 
+def without_late_leads(qt: Joined, t_heights: np.ndarray) -> Joined:
+    """Bring a QT to the longest lead that ends its T wave near the bulk of the leads.
+
+    Of many leads, the latest is often one whose T wave is flat or runs into a U or a P wave. The
+    bulk is the median, with each lead weighted by the height of its T wave.
+    """
+    if len(qt.offsets_ms) < _MANY_LEADS:
+        return qt
+    offsets = np.array(list(qt.offsets_ms.values()))
+    weights = t_heights[list(qt.offsets_ms)] + 1e-30
+    bulk = np.quantile(offsets, 0.5, weights=weights, method="inverted_cdf")
+    level = float(offsets[offsets <= bulk + _BEYOND_BULK_MS].max())
+    return Joined(qt.beats + level, {lead: ms - level for lead, ms in qt.offsets_ms.items()})
+
+
 def global_qrs_ms(marks: np.ndarray, trusted: np.ndarray) -> float:
     """From the first onset to the last offset. Of many leads, the most extreme are noise."""
     if not len(rows := _counting(trusted)):
         return np.nan
     bounds = np.where(trusted[rows, :, None], marks[rows, :, 3:5], np.nan)
     onsets, offsets = np.sort(known_median(bounds.swapaxes(0, 1)), axis=0).T
-    passed = len(rows) // _LEADS_TO_PASS_ONE
+    passed = len(rows) // _MANY_LEADS
     return float(offsets[-1 - passed] - onsets[passed])

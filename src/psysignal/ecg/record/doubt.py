@@ -36,18 +36,24 @@ def qt_range(
     leads, rows = list(qt.offsets_ms), beat.rows
     if not leads:
         return QTRange(np.nanmedian(marks[..., 3]))
-    onset = np.nanmedian(marks[max(leads, key=qt.offsets_ms.__getitem__), :, 3])
+    onset = np.nanmedian(marks[qt.lead, :, 3])
     own, in_stretch = np.nanmedian(qt.beats), np.nanmedian(qt.beats[rows])
     next_beat = onset + 1000 * np.nanquantile(following(rr_s, np.nan)[rows], 0.25)
     # Up to the next P wave, unless the T wave runs into it.
-    stop = max(next_beat - np.nan_to_num(pr_ms + 20, nan=_USUAL_PR_MS), onset + in_stretch)
+    stop = max(
+        next_beat - np.nan_to_num(pr_ms + 20, nan=_USUAL_PR_MS), onset + in_stretch + _USUAL_LAG_MS
+    )
     start = np.nanmedian(marks[leads][:, rows, 4]) + 40
     tangent = tangent_end_ms(beat.values[:, leads], beat.times_ms, start, stop) - onset
     tangent += own - in_stretch
     second = tangent + _USUAL_LAG_MS
-    is_uncertain = bool(abs(second - own) > _RARE_MS)
+    # Over many leads the tangent follows the tall T waves, which may end before the longest one.
+    median_lead = own + min(0, np.median(list(qt.offsets_ms.values()))) * (len(leads) > 2)
+    is_uncertain = bool(second > own + _RARE_MS or second < median_lead - _RARE_MS)
     disagree = len(leads) == 2 and qt.spread_ms > _DISAGREEING_MS
     readings = [own, second if is_uncertain else own, own - qt.spread_ms if disagree else own]
     above = np.interp(len(leads), (1, 6), (_ONE_LEAD_MS, _MANY_LEADS_MS))
-    low, high = min(readings) - _MANY_LEADS_MS, max(readings) + above
+    # A late lead that was passed over may yet be right.
+    longest = own + max(qt.offsets_ms.values())
+    low, high = min(readings) - _MANY_LEADS_MS, max(*readings, longest) + above
     return QTRange(onset, tangent, low, high, is_uncertain, disagree)

@@ -13,6 +13,7 @@ from psysignal.signals.recordings import Sampled
 BEFORE_S, AFTER_S = 0.32, 0.92
 STRETCH_S = 12
 _MOST_TRIED = 500
+_SMOOTHING = 7  # samples, so that noise adds little to a height
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class MedianBeat:
     def times_ms(self) -> np.ndarray:
         """From the R peak."""
         return (np.arange(len(self.values)) / RATE_HZ - BEFORE_S) * 1000
+
+    def heights(self, start_ms: float, stop_ms: float) -> np.ndarray:
+        """Return each lead's height from trough to peak between two times."""
+        from scipy.ndimage import uniform_filter1d
+
+        inside = (self.times_ms >= start_ms) & (self.times_ms <= stop_ms)
+        smooth = uniform_filter1d(self.values, _SMOOTHING, axis=0)[inside]
+        return np.ptp(smooth, axis=0) if inside.any() else np.zeros(self.values.shape[1])
 
 
 def median_beat(ecg: Sampled, peaks: np.ndarray, used: np.ndarray, qt_ms: np.ndarray) -> MedianBeat:

@@ -176,6 +176,15 @@ def _machine_values(record: Any) -> dict[str, float]:
         if not found[name] and start and end:
             found[name] = float(end) - float(start)
     found["pacing_spikes"] = len(raw.get("pacemaker_spikes", ()))
+    found["pacemaker"] = (
+        record.patient.has_pacemaker
+        or any(text != "0" for text in raw.get("pace_spikes", {}).values())  # MUSE
+        or any(
+            group.get(flag) == "True"  # Philips
+            for group in raw.get("group_measurements", ())
+            for flag in ("atrialpaceflag", "ventdualpaceflag")
+        )
+    )
     return {name: float(value) for name, value in found.items() if value and 0 < value < 2000}
 
 
