@@ -55,6 +55,7 @@ NotMissing = Annotated[
 Prevalence = Annotated[
     list[str] | None, Option(metavar="0.01,0.1", help="Also predictive values at these.")
 ]
+EcgCores = Annotated[int | None, Option("--cores", "-c", min=1, help="By default up to 4.")]
 Encoding = Annotated[str | None, Option(help="Of the sheet, such as cp1250.")]
 SavedModel = Annotated[Path, Argument(help="The folder of a saved model.")]
 Trust = Annotated[
@@ -427,6 +428,7 @@ def delineate(
     model: Annotated[
         Path | None, Option(metavar="DIR", help="A saved delineator in place of the shipped one.")
     ] = None,
+    cores: EcgCores = None,
 ) -> None:
     """Find the P, QRS and T waves of every beat, and PR, QRS, QT and QTc.
 
@@ -437,7 +439,7 @@ def delineate(
     """
     from psysignal.commands import delineate as command
 
-    options = command.Options(reading, qtc.value, plot, rr, model, summary)
+    options = command.Options(reading, qtc.value, plot, rr, model, summary, cores)
     raise typer.Exit(command.delineate(records, out, options))
 
 
@@ -458,7 +460,7 @@ def qt(
     file_column: FileColumn = None,
     where: Where = None,
     encoding: Encoding = None,
-    cores: Annotated[int | None, Option("--cores", "-c", min=1, help="By default up to 4.")] = None,
+    cores: EcgCores = None,
 ) -> None:
     """Measure QT at each visit, and its change from baseline.
 

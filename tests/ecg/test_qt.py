@@ -10,12 +10,16 @@ from support import makers
 from support.drawn_ecg import RATE, drawn
 from support.pipeline import psysignal, python, read_csv
 from support.server import Reply
+from threadpoolctl import threadpool_info, threadpool_limits
+from typer.testing import CliRunner
 
 from psysignal import read_ecg
+from psysignal.cli import app
 from psysignal.datasets import ludb
 from psysignal.datasets.sources import obtain
 from psysignal.ecg import stress
 from psysignal.ecg.delineators.unet import UNet, build_unet
+from psysignal.ecg.inference.trained_unet import TrainedUNet
 from psysignal.ecg.inference.unet_forward import fold_layers, forward
 from psysignal.ecg.pretrained import heartbeats, pretrained
 from psysignal.ecg.record.across_leads import global_qrs_ms
@@ -270,6 +274,25 @@ def test_numpy_agrees_with_keras_and_an_older_saved_network_opens(rng, tmp_path,
         found = load_model(tmp_path / "m").estimator.measure(drawn(np.arange(1, 5)), RATE)
         assert np.isnan(found.quality).all()
         assert found.trusted.all()
+
+
+def test_delineate_gives_blas_one_thread_and_two_processes_write_the_same(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for number in range(20):
+        write_wfdb(tmp_path / f"e{number}", {"ii": drawn([0.5, 1.3, 2.1], 0.3 + number / 99)}, RATE)
+    threads, measure = set(), TrainedUNet.measure_leads
+
+    def watched(*arguments):
+        threads.update(pool["num_threads"] for pool in threadpool_info())
+        return measure(*arguments)
+
+    monkeypatch.setattr(TrainedUNet, "measure_leads", watched)
+    words = ["delineate", "gone", *(f"e{number}" for number in range(20))]
+    with threadpool_limits(2):
+        runs = [CliRunner().invoke(app, [*words, "--out", f"{n}.csv", "-c", n]) for n in "12"]
+    assert threads == {1}
+    assert {(run.exit_code, run.stderr.startswith("Error: gone")) for run in runs} == {(1, True)}
+    assert read_csv(tmp_path / "1.csv") == read_csv(tmp_path / "2.csv") != []
 
 
 def test_the_command_summarises_plots_and_explains_without_tensorflow(tmp_path, rng):

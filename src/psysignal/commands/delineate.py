@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from psysignal.commands.outputs import check_output, titled
+from psysignal.commands.side_by_side import measure_each
 from psysignal.ecg.pretrained import heartbeats, rhythm_lead, shipped_unet
 from psysignal.ecg.summary import SUMMARY_COLUMNS, summarise
 from psysignal.ecg.waves.beats import BEAT_COLUMNS
@@ -18,8 +20,7 @@ from psysignal.ecg.waves.measured import Measured
 from psysignal.errors import InputError
 from psysignal.readers.base.options import ReadOptions
 from psysignal.readers.ecg import read_ecg
-from psysignal.runtime.console import progress, say, warn
-from psysignal.signals.recordings import Sampled
+from psysignal.runtime.console import say, warn
 from psysignal.storage.spreadsheets import write_csv, write_number_blocks
 
 HEADER = ("record", "lead", *BEAT_COLUMNS, "pr_ms", "qrs_ms", "qt_ms", "qtc_ms", "quality")
@@ -35,6 +36,16 @@ class Options:
     rr_folder: Path | None
     model: Path | None
     summary: Path | None
+    cores: int | None
+
+
+@dataclass
+class _Record:
+    """What is kept of a record. One that cannot be read has no leads."""
+
+    messages: list[str]
+    leads: list[tuple[str, Measured]] = field(default_factory=list)
+    summary: dict[str, Any] | None = None
 
 
 def delineate(records: list[Path], out: Path, options: Options) -> int:
@@ -50,23 +61,20 @@ def delineate(records: list[Path], out: Path, options: Options) -> int:
             check_output(
                 _rr_file(options.rr_folder, file_name), records, "--rr", titled(*_RR_HEADER)
             )
-    model = _saved_delineator(options.model) if options.model else shipped_unet()
-    found, summaries, failed = [], [], 0
-    for path in progress(list(names), "Delineating"):
-        name, file_name = names[path]
-        try:
-            ecg = read_ecg(path, **options.reading.given())
-        except InputError as error:
-            say(f"Error: {error}")
-            failed += 1
-            continue
-        leads = model.measure_leads(ecg.values, ecg.sampling_rate_hz)
-        _tell(path, ecg, leads)
-        found += [(name, *pair) for pair in zip(ecg.channels, leads, strict=True)]
-        if row := _write_extras(path, file_name, ecg, leads, options):
-            summaries.append((name, *(row[column] for column in SUMMARY_COLUMNS)))
+    model = _saved_delineator(options.model) if options.model else None
+    # A saved model may bring TensorFlow, which does not survive a fork.
+    cores = 1 if model else options.cores
+    delineated = measure_each(partial(_delineate_record, names, model, options), list(names), cores)
+    leads, summaries, failed = [], [], 0
+    for (name, _), record in zip(names.values(), delineated, strict=True):
+        for message in record.messages:
+            say(message)
+        failed += not record.leads
+        leads += [(name, *lead) for lead in record.leads]
+        if record.summary:
+            summaries.append((name, *(record.summary[column] for column in SUMMARY_COLUMNS)))
     if failed < len(names):
-        write_number_blocks(out, HEADER, _blocks(found, options.correction))
+        write_number_blocks(out, HEADER, _blocks(leads, options.correction))
         if options.summary:
             write_csv(options.summary, ("record", *SUMMARY_COLUMNS), summaries)
             say("psysignal is a research tool: have a clinician read any ECG that matters.")
@@ -102,47 +110,47 @@ def _stem(path: Path) -> str:
     return path.stem if path.is_file() else path.name
 
 
-def _tell(path: Path, ecg: Sampled, leads: list[Measured]) -> None:
-    for warning in ecg.warnings:
-        warn(f"{path}: {warning}")
-    for name, own in zip(ecg.channels, leads, strict=True):
-        if not len(own):
-            warn(f"{path}: no beat was found in lead {name}")
-    if withheld := sum((lead.withheld() for lead in leads), Counter[str]()):
-        reasons = ", ".join(f"{count:,} for {why}" for why, count in withheld.most_common())
-        say(f"{path}: {withheld.total():,} of {sum(map(len, leads)):,} beats have no QT: {reasons}")
-
-
-def _write_extras(
-    path: Path, file_name: str, ecg: Sampled, leads: list[Measured], options: Options
-) -> dict[str, Any] | None:
-    """The RR series and the plots, where asked for. Returns the record's summary, if one is."""
+def _delineate_record(
+    names: dict[Path, tuple[str, str]], model: Any, options: Options, path: Path
+) -> _Record:
+    """Measure one record, and write its RR series and plots where they are asked for."""
+    try:
+        ecg = read_ecg(path, **options.reading.given())
+    except InputError as error:
+        return _Record([f"Error: {error}"])
+    leads = (model or shipped_unet()).measure_leads(ecg.values, ecg.sampling_rate_hz)
+    named_leads, file_name = list(zip(ecg.channels, leads, strict=True)), names[path][1]
+    warnings = [*ecg.warnings]
+    warnings += [f"no beat was found in lead {name}" for name, lead in named_leads if not len(lead)]
     if options.rr_folder:
         series = heartbeats(leads[rhythm_lead(ecg.channels)])
-        for warning in series.warnings:
-            warn(f"{path}: {warning}")
+        warnings += series.warnings
         rows = zip(series.beat_times_s.round(4).tolist(), series.rr_ms.tolist(), strict=True)
         write_csv(_rr_file(options.rr_folder, file_name), _RR_HEADER, rows)
+    messages = [f"Warning: {path}: {warning}" for warning in warnings]
+    if withheld := sum((lead.withheld() for lead in leads), Counter[str]()):
+        reasons = ", ".join(f"{count:,} for {why}" for why, count in withheld.most_common())
+        share = f"{withheld.total():,} of {sum(map(len, leads)):,}"
+        messages.append(f"{path}: {share} beats have no QT: {reasons}")
     over_time = options.plot_folder and ecg.duration_s >= _LONG_S
     summary = summarise(ecg, leads) if options.summary or over_time else None
     if options.plot_folder:
         from psysignal.reporting.figures.waves import save_qtc_plot, save_record_plot
 
-        save_record_plot(
-            options.plot_folder / f"{file_name}.png", ecg, [one.beats for one in leads]
-        )
+        beats = [lead.beats for lead in leads]
+        save_record_plot(options.plot_folder / f"{file_name}.png", ecg, beats)
         if summary and over_time:
             target = options.plot_folder / f"{file_name}_qtc.png"
             save_qtc_plot(target, summary, options.correction, ecg.duration_s)
     if summary and options.summary and summary.row["flags"]:
-        say(f"{path}: {summary.row['flags']}")
-    return summary.row if summary else None
+        messages.append(f"{path}: {summary.row['flags']}")
+    return _Record(messages, named_leads, summary.row if summary else None)
 
 
 def _blocks(
-    found: list[tuple[str, str, Measured]], correction: str
+    leads: list[tuple[str, str, Measured]], correction: str
 ) -> Iterator[tuple[tuple[str, str], np.ndarray]]:
-    for record, name, lead in found:
+    for record, name, lead in leads:
         lead = replace(lead, beats=lead.beats.round(4))
         intervals = np.column_stack(list(lead.intervals_ms(correction).values())).round(1)
         # Rounded down, so that no withheld QT shows the 0.5 that a kept one needs.

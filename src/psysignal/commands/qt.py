@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-import os
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
-from psysignal.cohort.entries import Entry, Sheet
+from psysignal.cohort.entries import Sheet
 from psysignal.cohort.sheet import NO_FILE
 from psysignal.commands.outputs import check_no_input_among, check_output
+from psysignal.commands.side_by_side import measure_each
 from psysignal.errors import InputError, suggest
 from psysignal.qt import tables
 from psysignal.qt.changes import visits_of
 from psysignal.qt.corrections import apply_corrections
-from psysignal.qt.readings import CHECKED, Reading, mark_copies, read_entry
+from psysignal.qt.readings import CHECKED, mark_copies, read_entry
 from psysignal.readers.base.options import ReadOptions
-from psysignal.runtime.console import progress, say, warn
+from psysignal.runtime.console import say, warn
 
-_FEWEST_FOR_A_PROCESS = 10
-_MOST_PROCESSES = 4  # unless more are asked for, since each may hold a day of ECG
 _TITLE = "<title>QT from baseline"
 
 
@@ -47,7 +41,9 @@ def qt(sheet: Sheet, options: Options) -> int:
     for warning in sheet.warnings:
         warn(warning)
     reading = options.reading.updated(worksheet=None) if sheet.has_worksheet else options.reading
-    readings = _read_all(sheet.entries, reading, options.cores)
+    readings = list(
+        measure_each(partial(read_entry, options=reading), sheet.entries, options.cores)
+    )
     for one in readings:
         for note in one.notes:
             level = "Warning" if one.summary else "Error"
@@ -95,14 +91,3 @@ def _outputs(sheet: Sheet, options: Options) -> tuple[Path, Path, Path]:
 
 def _has_corrections(ecgs: Path) -> bool:
     return ecgs.is_file() and CHECKED in ecgs.read_text(encoding="utf-8", errors="replace")
-
-
-def _read_all(entries: list[Entry], options: ReadOptions, cores: int | None) -> list[Reading]:
-    cores = cores or min(os.cpu_count() or 1, _MOST_PROCESSES)
-    read = partial(read_entry, options=options)
-    if (processes := min(cores, len(entries) // _FEWEST_FOR_A_PROCESS)) < 2:
-        return [read(one) for one in progress(entries, "Measuring")]
-    with ProcessPoolExecutor(processes, initializer=threadpool_limits, initargs=(1,)) as pool:
-        started = [pool.submit(read, one) for one in entries]
-        import_module("psysignal.reporting.qt_study")  # now, and not while the other cores idle
-        return [one.result() for one in progress(started, "Measuring")]
