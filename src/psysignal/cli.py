@@ -450,11 +450,16 @@ def qt(
     samples: Annotated[Path, Option(metavar="SHEET", help="A table with person,visit,file.")],
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the tables and the report.")],
     baseline: Annotated[
-        str | None, Option(metavar="VISIT", help="By default, each person's first row.")
+        str | None, Option(metavar="VISIT", help="By default the one so named, or else the first.")
     ] = None,
+    visit_order: VisitOrder = None,
     corrections: Annotated[
-        Path | None, Option(metavar="CSV", help="Marks that were set in an earlier report.")
+        list[Path] | None,
+        Option(metavar="CSV", help="Downloaded from the report. May be repeated."),
     ] = None,
+    discard_corrections: Annotated[
+        bool, Option("--discard-corrections", help="Drop those that earlier runs applied.")
+    ] = False,
     person_column: PersonColumn = None,
     visit_column: Annotated[str, Option(metavar="NAME", help="Where the visit is.")] = "visit",
     file_column: FileColumn = None,
@@ -478,9 +483,15 @@ def qt(
         person_column=person_column,
         file_column=file_column,
         worksheet=reading.worksheet,
-        selection=Selection(where=where or (), visit_column=visit_column, labelled=False),
+        selection=Selection(
+            where=where or (),
+            visit_column=visit_column,
+            visit_order=words(visit_order) or (),
+            labelled=False,
+        ),
     )
-    raise typer.Exit(command.qt(sheet, command.Options(out, reading, baseline, corrections, cores)))
+    options = command.Options(out, reading, baseline, corrections or [], discard_corrections, cores)
+    raise typer.Exit(command.qt(sheet, options))
 
 
 @app.command()

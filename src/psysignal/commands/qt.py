@@ -10,15 +10,16 @@ from psysignal.cohort.entries import Sheet
 from psysignal.cohort.sheet import NO_FILE
 from psysignal.commands.outputs import check_no_input_among, check_output
 from psysignal.commands.side_by_side import measure_each
-from psysignal.errors import InputError, suggest
-from psysignal.qt import tables
-from psysignal.qt.changes import visits_of
-from psysignal.qt.corrections import apply_corrections
-from psysignal.qt.readings import CHECKED, mark_copies, read_entry
+from psysignal.errors import InputError
+from psysignal.qt.changes import choose_baseline, visits_of
+from psysignal.qt.corrections import Ledger, corrections_in_page, read_corrections
+from psysignal.qt.readings import Reading, mark_copies, read_entry
+from psysignal.qt.tables import write_tables
 from psysignal.readers.base.options import ReadOptions
 from psysignal.runtime.console import say, warn
 
 _TITLE = "<title>QT from baseline"
+_OUTPUTS = ("ecgs.csv", "changes.csv", "applied_corrections.csv", "report/index.html")
 
 
 @dataclass(frozen=True)
@@ -26,68 +27,72 @@ class Options:
     out: Path
     reading: ReadOptions
     baseline: str | None
-    corrections: Path | None
+    corrections: list[Path]
+    discard_corrections: bool
     cores: int | None
 
 
 def qt(sheet: Sheet, options: Options) -> int:
-    """An ECG that cannot be read is named, and the others are still measured."""
-    sheet.problems = [one for one in sheet.problems if not one[1].startswith((NO_FILE, "the file"))]
+    """Measure a study and return the exit status. An unreadable ECG does not stop the others."""
+    sheet.problems = [
+        (row, text) for row, text in sheet.problems if not text.startswith((NO_FILE, "the file"))
+    ]
     sheet.refuse_problems()
-    baseline = _named_visit(sheet, options.baseline) if options.baseline else None
-    ecgs, changes, page = _outputs(sheet, options)
-    for note in (*sheet.notes, *sheet.caveats):
-        say(note)
-    for warning in sheet.warnings:
-        warn(warning)
-    reading = options.reading.updated(worksheet=None) if sheet.has_worksheet else options.reading
-    readings = list(
-        measure_each(partial(read_entry, options=reading), sheet.entries, options.cores)
-    )
-    for one in readings:
-        for note in one.notes:
-            level = "Warning" if one.summary else "Error"
-            say(f"{level}: row {one.entry.row}, {one.entry.file}: {note}")
-    if not any(one.summary for one in readings):
-        raise InputError(sheet.path, "none of its ECGs can be read")
-    mark_copies(readings)
-    if options.corrections:
-        apply_corrections(options.corrections, readings)
-    elif _has_corrections(ecgs):
-        warn(f"{ecgs} had a reader's corrections, and without --corrections it loses them")
+    baseline = choose_baseline(sheet, options.baseline)
+    sheet.refuse_problems()
+    ecgs, changes, kept, page = (options.out / name for name in _OUTPUTS)
+    ledger = _check_folder(sheet, options)
+    _tell([*sheet.notes, *sheet.caveats], sheet.warnings)
+    readings = _measure(sheet, options)
+    for path in options.corrections:
+        ledger.add(read_corrections(path, readings), path)
+    ledger.apply(readings)
+    _tell(ledger.notes, ledger.warnings)
     from psysignal.reporting.qt_study import headline, write_report
 
-    visits = visits_of(readings, baseline)
-    tables.write_ecgs(ecgs, readings)
-    tables.write_changes(changes, visits)
-    write_report(page, visits, sheet.is_simulated)
+    visits = visits_of(readings, sheet.visits, baseline)
+    ledger.write(kept)
+    write_tables(ecgs, changes, readings, visits)
+    write_report(page, sheet, visits, list(ledger.latest.values()))
     print(f"{headline(visits)}\nReport: {page}")
     say("psysignal is a research tool: have a clinician read any ECG that matters.")
-    return int(not all(one.summary for one in readings))
+    return int(not all(reading.summary for reading in readings))
 
 
-def _named_visit(sheet: Sheet, asked: str) -> str:
-    names = list(dict.fromkeys(one.visit for one in sheet.entries))
-    alike = [one for one in names if one.casefold().split() == asked.casefold().split()]
-    if not alike:
-        raise InputError(sheet.path, f"--baseline: no visit is '{asked}'; {suggest(asked, names)}")
-    return alike[0]
+def _tell(notes: list[str], warnings: list[str]) -> None:
+    for note in notes:
+        say(note)
+    for warning in warnings:
+        warn(warning)
 
 
-def _outputs(sheet: Sheet, options: Options) -> tuple[Path, Path, Path]:
+def _check_folder(sheet: Sheet, options: Options) -> Ledger:
+    """Refuse to overwrite what is not ours, and return the corrections that the folder holds."""
     if options.out.is_file():
         raise InputError(options.out, "is a file; --out names a folder")
-    ecgs, changes, page = (
-        options.out / one for one in ("ecgs.csv", "changes.csv", "report/index.html")
-    )
-    inputs = [*sheet.files, *filter(None, [options.corrections])]
+    ecgs, changes, kept, page = (options.out / name for name in _OUTPUTS)
+    inputs = [*sheet.files, *options.corrections]
     check_output(ecgs, inputs, is_ours=lambda header: "automatic_qt_ms" in header)
     check_output(changes, inputs, is_ours=lambda header: "baseline_qtcf_ms" in header)
+    check_output(kept, sheet.files, is_ours=lambda header: "format_version" in "".join(header))
     check_no_input_among([page], inputs)
-    if page.is_file() and _TITLE not in page.read_text(encoding="utf-8", errors="replace"):
+    markup = page.read_text(encoding="utf-8", errors="replace") if page.is_file() else _TITLE
+    if _TITLE not in markup:
         raise InputError(page, "is another report, so it is not overwritten; give another --out")
-    return ecgs, changes, page
+    ledger = Ledger()
+    if not options.discard_corrections:
+        ledger.add(read_corrections(kept) if kept.is_file() else corrections_in_page(markup), kept)
+    return ledger
 
 
-def _has_corrections(ecgs: Path) -> bool:
-    return ecgs.is_file() and CHECKED in ecgs.read_text(encoding="utf-8", errors="replace")
+def _measure(sheet: Sheet, options: Options) -> list[Reading]:
+    how = options.reading.updated(worksheet=None) if sheet.has_worksheet else options.reading
+    readings = list(measure_each(partial(read_entry, options=how), sheet.entries, options.cores))
+    for reading in readings:
+        for note in reading.notes:
+            level = "Warning" if reading.summary else "Error"
+            say(f"{level}: row {reading.entry.row}, {reading.entry.file}: {note}")
+    if not any(reading.summary for reading in readings):
+        raise InputError(sheet.path, "none of its ECGs can be read")
+    mark_copies(readings)
+    return readings

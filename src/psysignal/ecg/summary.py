@@ -45,6 +45,7 @@ class Summary:
     """`row` has the `SUMMARY_COLUMNS`. The arrays have a value for each beat that gave a QTc.
 
     `lead_qt_ms` has each lead that counts, and `qrs_on_ms` is where the QT starts in the `beat`.
+    `peaks_s` and `beat_qt_ms` have every beat that was found.
     """
 
     row: dict[str, Any]
@@ -54,6 +55,7 @@ class Summary:
     beat: MedianBeat | None = None
     qrs_on_ms: float = np.nan
     peaks_s: np.ndarray = field(default_factory=lambda: np.empty(0))
+    beat_qt_ms: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 def summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
@@ -117,7 +119,7 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
     }
     known = np.isfinite(qtc["bazett"])
     by_beat = {name: one[known] for name, one in qtc.items()}
-    return Summary(row, peaks[known], by_beat, lead_qt_ms, beat, doubt.qrs_on_ms, peaks)
+    return Summary(row, peaks[known], by_beat, lead_qt_ms, beat, doubt.qrs_on_ms, peaks, qt.beats)
 
 
 def _rhythm(leads: Sequence[Measured]) -> Measured:

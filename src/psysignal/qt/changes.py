@@ -1,101 +1,177 @@
-"""Each visit's QTcF, and its change from the person's baseline."""
+"""Each person's baseline, each visit's QTcF, and its change from that baseline."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass, field
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from psysignal.qt.readings import CHECKED, NO_QT, UNREADABLE, Reading, category
+from psysignal.cohort.entries import Sheet
+from psysignal.cohort.visits import order_visits
+from psysignal.errors import InputError, some_of, suggest
+from psysignal.evaluation.design.chronology import chronological
+from psysignal.qt.readings import (
+    ACCEPTED_BY_READER,
+    NO_QT,
+    SET_BY_READER,
+    UNREADABLE,
+    Reading,
+    category,
+    to_tenth,
+)
+from psysignal.signals.channels import standard_lead
 
-_RISES_MS = (60, 30)  # of ICH E14
-_BY_READER = "as read"
+RISES_MS = (60, 30)  # of ICH E14
+OTHER_LEADS, NO_COMMON_LEAD = "other leads than at baseline", "no lead in common with the baseline"
+FLAGGED_BASELINE, LATE_BASELINE = "the baseline has a flag", "a later baseline than most"
+_NAMES_BASELINE = re.compile(r"(?!.*(post|after|since|from)).*\b(base ?line|bl|bsl)\b.*")
 
 
 @dataclass
 class Visit:
-    """The ECGs of one person at one visit. `leads` are those that the change rests on."""
+    """The ECGs of one person at one visit.
+
+    `design_flags` say how the visit and its baseline differ, whatever was measured in them.
+    """
 
     person: str
     name: str
     readings: list[Reading] = field(default_factory=list)
     baseline: Visit | None = None
-    change_ms: float = math.nan
-    leads: list[str] = field(default_factory=list)
-    change_flags: list[str] = field(default_factory=list)
+    design_flags: list[str] = field(default_factory=list)
 
     @property
     def measured(self) -> list[Reading]:
-        return [one for one in self.readings if math.isfinite(one.qtcf_ms)]
+        return [reading for reading in self.readings if math.isfinite(reading.qtcf_ms)]
 
     @property
     def qtcf_ms(self) -> float:
-        values = [one.qtcf_ms for one in self.measured]
-        return round(float(np.mean(values)), 1) if values else math.nan
+        values = [reading.qtcf_ms for reading in self.measured]
+        return to_tenth(sum(values) / len(values)) if values else math.nan
 
     @property
-    def qtcf_by_lead(self) -> dict[str, float]:
-        values = defaultdict(list)
-        for lead, qtcf in (pair for one in self.measured for pair in one.qtcf_by_lead.items()):
-            values[lead].append(qtcf)
-        return {lead: float(np.mean(own)) for lead, own in values.items()}
+    def change_ms(self) -> float:
+        """Return this visit's QTcF minus the baseline's."""
+        if not self.baseline or self.baseline is self or NO_COMMON_LEAD in self.design_flags:
+            return math.nan
+        return to_tenth(self.qtcf_ms - self.baseline.qtcf_ms)
 
     @property
-    def is_checked(self) -> bool:
-        return any(one.correction for one in self.readings)
+    def lead_changes_ms(self) -> dict[str, float]:
+        """Return the automatic change in each lead that has a QT at both visits."""
+        if not self.baseline or self.baseline is self:
+            return {}
+        now, before = self._qtcf_by_lead(), self.baseline._qtcf_by_lead()
+        return {lead: now[lead] - before[lead] for lead in now if lead in before}
+
+    @property
+    def median_lead_change_ms(self) -> float:
+        changes = list(self.lead_changes_ms.values())
+        return to_tenth(float(np.median(changes))) if changes else math.nan
+
+    @property
+    def change_flags(self) -> list[str]:
+        if self.baseline is self or not self.measured:
+            return []
+        if not self.baseline or not self.baseline.measured:
+            return ["no QT at baseline" if self.baseline else "no baseline"]
+        flags = [f"rise over {limit} ms" for limit in RISES_MS if self.change_ms > limit][:1]
+        # One long lead at baseline can hide a rise in all the others.
+        if not any(reading.is_changed for reading in (*self.readings, *self.baseline.readings)):
+            hidden = [ms for ms in RISES_MS if self.change_ms <= ms < self.median_lead_change_ms]
+            flags += [f"the median lead rose by over {limit} ms" for limit in hidden[:1]]
+        if any(reading.doubts for reading in self.baseline.measured):
+            flags.append(FLAGGED_BASELINE)
+        return flags + self.design_flags
 
     @property
     def flags(self) -> list[str]:
-        own = [flag for one in self.readings for flag in one.doubts]
+        doubts = [flag for reading in self.readings for flag in reading.doubts]
         if self.measured:
-            own = [f"a repeat: {one}" if one in (NO_QT, UNREADABLE) else one for one in own]
-        if not self.qtcf_ms > 500 and any(one.qtcf_ms > 500 for one in self.readings):
-            own.append("a repeat is above 500 ms")
-        own += [CHECKED] if self.is_checked else []
-        return list(dict.fromkeys([*category(self.qtcf_ms), *self.change_flags, *own]))
+            doubts = [f"a repeat: {f}" if f in (NO_QT, UNREADABLE) else f for f in doubts]
+        if not self.qtcf_ms > 500 and any(reading.qtcf_ms > 500 for reading in self.readings):
+            doubts.append("a repeat is above 500 ms")
+        if any(reading.is_changed for reading in self.readings):
+            doubts.append(SET_BY_READER)
+        elif all(reading.correction for reading in self.readings):
+            doubts.append(ACCEPTED_BY_READER)
+        return list(dict.fromkeys([*category(self.qtcf_ms), *self.change_flags, *doubts]))
+
+    @property
+    def recorded_leads(self) -> set[str]:
+        return {standard_lead(lead) for reading in self.readings for lead in reading.channels}
+
+    def _qtcf_by_lead(self) -> dict[str, float]:
+        values = defaultdict(list)
+        for reading in self.readings:
+            for lead, qtcf_ms in reading.automatic_qtcf_by_lead.items():
+                values[lead].append(qtcf_ms)
+        return {lead: float(np.mean(repeats)) for lead, repeats in values.items()}
 
 
-def visits_of(readings: list[Reading], baseline: str | None) -> list[Visit]:
-    """By person, in the sheet's order. Without a name, the baseline is each person's first row."""
-    people: dict[str, dict[str, Visit]] = defaultdict(dict)
-    for one in readings:
-        person, name = one.entry.person, one.entry.visit
-        people[person].setdefault(name, Visit(person, name)).readings.append(one)
-    for own in people.values():
-        first = own.get(baseline) if baseline else next(iter(own.values()))
-        for visit in own.values():
-            visit.baseline = first
-            if visit is not first and visit.measured:
-                _compare(visit)
-    return [visit for own in people.values() for visit in own.values()]
-
-
-def _compare(visit: Visit) -> None:
-    """Lead by lead, so that one outlying lead cannot hide a rise. A reader's marks are for all."""
-    if not (first := visit.baseline) or not first.measured:
-        visit.change_flags = ["no QT at baseline" if first else "no baseline"]
-        return
-    now, before, overall = visit.qtcf_by_lead, first.qtcf_by_lead, visit.qtcf_ms - first.qtcf_ms
-    if visit.is_checked or first.is_checked:
-        visit.leads, changes = [_BY_READER], [overall]
+def choose_baseline(sheet: Sheet, asked: str | None) -> str | None:
+    """Order the sheet's visits, and return the baseline, or None for each person's first visit."""
+    names = list(dict.fromkeys(entry.visit for entry in sheet.entries if entry.visit))
+    if asked:
+        named = [name for name in names if name.casefold().split() == asked.casefold().split()][:1]
+        if not named:
+            cause = f"--baseline: no visit is '{asked}'; {suggest(asked, names)}"
+            raise InputError(sheet.path, cause)
     else:
-        visit.leads = [lead for lead in now if lead in before]
-        changes = [now[lead] - before[lead] for lead in visit.leads]
-    if not changes:
-        visit.change_flags = ["no lead in common with the baseline"]
-        return
-    visit.change_ms = round(float(np.median(changes)), 1)
-    visit.change_flags = [f"rise over {one} ms" for one in _RISES_MS if visit.change_ms > one][:1]
-    if visit.change_ms <= _RISES_MS[0] < min(overall, max(changes)):
-        visit.change_flags.append(f"the longest lead rose by more than {_RISES_MS[0]} ms")
-    if any(one.doubts for one in first.measured):
-        visit.change_flags.append("the baseline has a flag")
+        words = {name: re.sub(r"[\W_]+", " ", name.casefold()) for name in names}
+        named = [name for name in names if _NAMES_BASELINE.fullmatch(words[name])]
+    baseline = named[0] if len(named) == 1 else None
+    first_rows = {entry.person: entry.visit for entry in reversed(sheet.entries)}
+    is_open = not sheet.selection.visit_order and chronological(names) is None
+    if is_open and not baseline and len(set(first_rows.values())) == 1:
+        baseline = names[0]
+        sheet.warnings.append(
+            f"the names of the visits do not say which is the baseline, so it is '{baseline}', "
+            "which everyone has first; if it is another, give --baseline"
+        )
+    if is_open and baseline:  # the order of the others changes no result
+        others = [name for name in names if name != baseline]
+        order = [baseline, *(chronological(others) or others)]
+        sheet.selection = replace(sheet.selection, visit_order=order)
+    order_visits(sheet)
+    if is_open and not baseline:
+        for entry in sheet.entries:
+            if sheet.visits.index(entry.visit) < sheet.visits.index(first_rows[entry.person]):
+                raise InputError(
+                    sheet.path,
+                    f"neither the names of the visits ({some_of(names)}) nor the order of the "
+                    "rows say which is the baseline; give --baseline VISIT or --visit-order A,B",
+                )
+    said = f"'{baseline}'" if baseline else "each person's first visit in that order"
+    sheet.caveats += [f"The baseline is {said}."] if len(names) > 1 else []
+    return baseline
+
+
+def visits_of(readings: list[Reading], order: list[str], baseline: str | None) -> list[Visit]:
+    """Return each person's visits in their `order`. Without a name, the first is the baseline."""
+    people: dict[str, dict[str, Visit]] = {reading.entry.person: {} for reading in readings}
+    for reading in sorted(readings, key=lambda reading: order.index(reading.entry.visit)):
+        person, name = reading.entry.person, reading.entry.visit
+        people[person].setdefault(name, Visit(person, name)).readings.append(reading)
+    usual, count = Counter(next(iter(visits)) for visits in people.values()).most_common(1)[0]
+    for visits in people.values():
+        first = visits.get(baseline) if baseline else next(iter(visits.values()))
+        for visit in visits.values():
+            visit.baseline = first
+            if first and (leads := visit.recorded_leads) != first.recorded_leads:
+                shares_a_lead = leads & first.recorded_leads
+                visit.design_flags.append(OTHER_LEADS if shares_a_lead else NO_COMMON_LEAD)
+            is_late = first and order.index(first.name) > order.index(usual)
+            if is_late and not baseline and 2 * count > len(people):
+                visit.design_flags.append(LATE_BASELINE)
+    return [visit for visits in people.values() for visit in visits.values()]
 
 
 def mean_change(changes: list[float]) -> tuple[float, float, float]:
-    """With its 95% interval over people."""
+    """Return the mean with its 95% confidence interval over people."""
     from scipy.special import stdtrit
 
     mean, count = float(np.mean(changes)), len(changes)

@@ -1,4 +1,7 @@
-"""What is kept of each ECG of a sheet."""
+"""What is kept of each ECG of a sheet, and what a reader's correction makes of it.
+
+`reporting/assets/qt_results.js` applies the same rules while the reader works.
+"""
 
 from __future__ import annotations
 
@@ -9,30 +12,67 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from psysignal.cohort.entries import Entry
-from psysignal.ecg.pretrained import rhythm_lead, shipped_unet
-from psysignal.ecg.summary import DISAGREE, LONG, MAYBE_LONG, UNCERTAIN, Summary, summarise
+from psysignal.ecg.pretrained import shipped_unet
+from psysignal.ecg.summary import (
+    DISAGREE,
+    LONG,
+    LONG_QTC_MS,
+    MAYBE_LONG,
+    UNCERTAIN,
+    Summary,
+    summarise,
+)
 from psysignal.errors import InputError
 from psysignal.readers.base.options import ReadOptions
 from psysignal.readers.ecg import read_ecg
 from psysignal.signals.channels import standard_lead
 from psysignal.storage.files import file_digest
 
-UNREADABLE, NO_QT, CHECKED = "unreadable", "no QT", "set by a reader"
-_SETTLED_BY_A_READER = (LONG, MAYBE_LONG, UNCERTAIN, DISAGREE, NO_QT)
-_LIMITS_MS = (500, 480, 450)  # of ICH E14
+DECISIONS = ACCEPTED, CORRECTED, UNREADABLE, WITHDRAWN = (
+    "accepted",
+    "corrected",
+    "unreadable",
+    "withdrawn",
+)
+NO_QT, SET_BY_READER, ACCEPTED_BY_READER = "no QT", "set by a reader", "accepted by a reader"
+LIMITS_MS = (LONG_QTC_MS, 480, 450)  # of ICH E14
+_ROUNDING_MS = 0.5  # corrections of version 1 have whole ms
 
 
 @dataclass(frozen=True)
-class Marks:
-    """In ms from the R peak of the median beat."""
+class Correction:
+    """A reader's last word on one recording, as a row of `corrections.csv`.
 
+    The marks are in ms from the R peak, and NaN leaves them or the rate automatic. The lead and
+    the beats only record how the reader came to them. `time` is in UTC, so it sorts as text.
+    """
+
+    person: str
+    visit: str
+    file: str
     qrs_on_ms: float
     t_end_ms: float
+    digest: str
+    decision: str = CORRECTED
+    heart_rate_bpm: float = math.nan
+    lead: str = ""
+    rejected_beats_ms: str = ""
+    removed_beats_ms: str = ""
+    added_beats_ms: str = ""
+    reader: str = ""
+    time: str = ""
+
+    @property
+    def qt_ms(self) -> float:
+        return self.t_end_ms - self.qrs_on_ms
 
 
 @dataclass
 class Reading:
-    """`digest` names this version of the file, and `samples` the recording in any file."""
+    """One row's ECG. `digest` names this version of the file, and `samples` the recording.
+
+    `warning_flags` come from the study, and not from the signal.
+    """
 
     entry: Entry
     summary: Summary | None = None
@@ -41,57 +81,97 @@ class Reading:
     digest: str = ""
     samples: str = ""
     notes: list[str] = field(default_factory=list)
-    correction: Marks | None = None
-    copy_of: int | None = None
+    correction: Correction | None = None
+    warning_flags: list[str] = field(default_factory=list)
 
-    def automatic(self, name: str) -> float:
-        return float(self.summary.row[name]) if self.summary else math.nan
+    def automatic(self, column: str) -> float:
+        return float(self.summary.row[column]) if self.summary else math.nan
+
+    @property
+    def is_unreadable(self) -> bool:
+        return not self.summary or bool(self.correction and self.correction.decision == UNREADABLE)
+
+    @property
+    def reader_qt_ms(self) -> float:
+        """Return the QT between a reader's marks, or NaN where they agree with the automatic QT."""
+        qt_ms = self.correction.qt_ms if self.correction else math.nan
+        return math.nan if abs(qt_ms - self.automatic("qt_ms")) <= _ROUNDING_MS else qt_ms
+
+    @property
+    def reader_rate_bpm(self) -> float:
+        return self.correction.heart_rate_bpm if self.correction else math.nan
+
+    @property
+    def is_changed(self) -> bool:
+        """Say whether a reader has done more than agree."""
+        is_set = math.isfinite(self.reader_qt_ms) or math.isfinite(self.reader_rate_bpm)
+        return bool(self.correction) and (is_set or self.is_unreadable)
 
     @property
     def qt_ms(self) -> float:
-        marks = self.correction
-        return marks.t_end_ms - marks.qrs_on_ms if marks else self.automatic("qt_ms")
+        qt_ms = first_known(self.reader_qt_ms, self.automatic("qt_ms"))
+        return math.nan if self.is_unreadable else to_tenth(qt_ms)
 
     @property
-    def rate_factor(self) -> float:
-        """Fridericia's, by which QT becomes QTcF."""
+    def automatic_rate_bpm(self) -> float:
+        """Return the rate that corrects the QT, which leaves out ectopic beats where it can."""
         factor = self.automatic("qtc_fridericia_ms") / self.automatic("qt_ms")
-        return (
-            factor if math.isfinite(factor) else (self.automatic("heart_rate_bpm") / 60) ** (1 / 3)
-        )
+        return first_known(60 * factor**3, self.automatic("heart_rate_bpm"))
+
+    @property
+    def rate_bpm(self) -> float:
+        return first_known(self.reader_rate_bpm, self.automatic_rate_bpm)
 
     @property
     def qtcf_ms(self) -> float:
-        return round(self.qt_ms * self.rate_factor, 1)
+        return to_tenth(self.qt_ms * math.cbrt(self.rate_bpm / 60))
 
     @property
-    def qtcf_by_lead(self) -> dict[str, float]:
+    def automatic_qtcf_by_lead(self) -> dict[str, float]:
+        factor = math.cbrt(self.automatic_rate_bpm / 60)
         leads = self.summary.lead_qt_ms if self.summary else {}
-        return {standard_lead(name): qt * self.rate_factor for name, qt in leads.items()}
+        return {standard_lead(lead): qt_ms * factor for lead, qt_ms in leads.items()}
 
     @property
-    def shown_lead(self) -> int:
-        name = self.summary.row["qt_lead"] if self.summary else ""
-        return self.channels.index(name) if name else rhythm_lead(self.channels)
+    def signal_flags(self) -> list[str]:
+        """Return the summary's flags but for those about the length of the QT."""
+        flags = self.summary.row["flags"].split("; ") if self.summary else []
+        return [flag for flag in flags if flag not in ("", LONG, MAYBE_LONG)]
 
     @property
     def doubts(self) -> list[str]:
-        """Every flag but the category of its QTcF."""
-        if not self.summary:
+        """Return every flag but the category of the QTcF and the reader's decision."""
+        if self.is_unreadable:
             return [UNREADABLE]
-        found = [one for one in self.summary.row["flags"].split("; ") if one and one != LONG]
-        found += [NO_QT] if math.isnan(self.qtcf_ms) else []
-        if self.correction:
-            found = [one for one in found if one not in _SETTLED_BY_A_READER]
-        return found + ([f"same recording as row {self.copy_of}"] if self.copy_of else [])
+        doubts = self.signal_flags
+        reach = self.automatic("qtc_fridericia_high_ms") / self.automatic("qtc_fridericia_ms")
+        if math.isfinite(self.reader_qt_ms):
+            doubts = [flag for flag in doubts if flag not in (UNCERTAIN, DISAGREE)]
+        elif self.qtcf_ms <= LONG_QTC_MS <= to_tenth(self.qtcf_ms * reach):
+            doubts.insert(0, MAYBE_LONG)
+        if math.isnan(self.qt_ms):
+            doubts.append(NO_QT)
+        elif math.isnan(self.automatic("qt_ms")) and math.isnan(self.reader_rate_bpm):
+            doubts.append("heart rate not confirmed")
+        return doubts + self.warning_flags
 
     @property
     def flags(self) -> list[str]:
-        return [*category(self.qtcf_ms), *self.doubts, *([CHECKED] if self.correction else [])]
+        decision = SET_BY_READER if self.is_changed else ACCEPTED_BY_READER
+        return [*category(self.qtcf_ms), *self.doubts, *([decision] if self.correction else [])]
+
+
+def first_known(preferred: float, otherwise: float) -> float:
+    return otherwise if math.isnan(preferred) else preferred
+
+
+def to_tenth(value: float) -> float:
+    """Round a half upwards, as the page does."""
+    return float(np.floor(value * 10 + 0.5) / 10)
 
 
 def category(qtcf_ms: float) -> list[str]:
-    return [f"QTc over {limit} ms" for limit in _LIMITS_MS if qtcf_ms > limit][:1]
+    return [f"QTc over {limit} ms" for limit in LIMITS_MS if qtcf_ms > limit][:1]
 
 
 def read_entry(entry: Entry, options: ReadOptions) -> Reading:
@@ -112,8 +192,9 @@ def read_entry(entry: Entry, options: ReadOptions) -> Reading:
 
 
 def mark_copies(readings: list[Reading]) -> None:
-    """One ECG filed under two visits would show as no change."""
-    firsts: dict[str, int] = {}
-    for one in (one for one in readings if one.samples):
-        if (first := firsts.setdefault(one.samples, one.entry.row)) != one.entry.row:
-            one.copy_of = first
+    """Flag an ECG that is filed under a second row, where it would show as no change."""
+    first_rows: dict[str, int] = {}
+    for reading in readings:
+        first_row = first_rows.setdefault(reading.samples, reading.entry.row)
+        if reading.samples and first_row != reading.entry.row:
+            reading.warning_flags.append(f"same recording as row {first_row}")

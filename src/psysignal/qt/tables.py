@@ -1,4 +1,4 @@
-"""`ecgs.csv` and `changes.csv`."""
+"""Writing `ecgs.csv` and `changes.csv`."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from psysignal.qt.changes import Visit
-from psysignal.qt.readings import Reading
+from psysignal.qt.readings import Reading, first_known
 from psysignal.storage.spreadsheets import write_csv
 
 # Their titles here, and in a record's summary.
-_AUTOMATIC = {
+_FROM_SUMMARY = {
     "automatic_qt_ms": "qt_ms",
     "automatic_qtcf_ms": "qtc_fridericia_ms",
     "automatic_qtcf_low_ms": "qtc_fridericia_low_ms",
@@ -23,28 +23,43 @@ _AUTOMATIC = {
         *("machine_qt_ms", "machine_pr_ms", "machine_qrs_ms", "beats_used", "leads"),
     )
 }
-ECG_COLUMNS = ("person", "visit", "file", "qt_ms", "qtcf_ms", "flags", *_AUTOMATIC, "notes")
-CHANGE_COLUMNS = (
-    *("person", "visit", "qtcf_ms", "change_ms", "flags"),
-    *("baseline", "baseline_qtcf_ms", "ecgs", "leads"),
-)
 
 
-def write_ecgs(path: Path, readings: list[Reading]) -> None:
-    write_csv(path, ECG_COLUMNS, map(_ecg_row, readings))
+def write_tables(ecgs: Path, changes: Path, readings: list[Reading], visits: list[Visit]) -> None:
+    for path, rows in ((ecgs, [*map(_ecg_row, readings)]), (changes, [*map(_change_row, visits)])):
+        write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
 
 
-def write_changes(path: Path, visits: list[Visit]) -> None:
-    write_csv(path, CHANGE_COLUMNS, map(_change_row, visits))
+def _ecg_row(reading: Reading) -> dict[str, Any]:
+    entry, correction = reading.entry, reading.correction
+    summary = reading.summary.row if reading.summary else {}
+    automatic_rate = reading.automatic("heart_rate_bpm")
+    return {
+        "person": entry.person,
+        "visit": entry.visit,
+        "file": entry.file,
+        "qt_ms": reading.qt_ms,
+        "qtcf_ms": reading.qtcf_ms,
+        "flags": "; ".join(reading.flags),
+        **{title: summary.get(column, "") for title, column in _FROM_SUMMARY.items()},
+        "heart_rate_bpm": first_known(reading.reader_rate_bpm, automatic_rate),
+        "notes": "; ".join(reading.notes),
+        "automatic_heart_rate_bpm": automatic_rate,
+        "reader": correction.reader if correction else "",
+        "read_at": correction.time if correction else "",
+    }
 
 
-def _ecg_row(one: Reading) -> list[Any]:
-    entry, found = one.entry, one.summary.row if one.summary else {}
-    own = [entry.person, entry.visit, entry.file, one.qt_ms, one.qtcf_ms, "; ".join(one.flags)]
-    return [*own, *(found.get(name, "") for name in _AUTOMATIC.values()), "; ".join(one.notes)]
-
-
-def _change_row(visit: Visit) -> list[Any]:
-    own = [visit.person, visit.name, visit.qtcf_ms, visit.change_ms, "; ".join(visit.flags)]
-    first = (visit.baseline.name, visit.baseline.qtcf_ms) if visit.baseline else ("", math.nan)
-    return [*own, *first, len(visit.measured), " ".join(visit.leads)]
+def _change_row(visit: Visit) -> dict[str, Any]:
+    return {
+        "person": visit.person,
+        "visit": visit.name,
+        "qtcf_ms": visit.qtcf_ms,
+        "change_ms": visit.change_ms,
+        "flags": "; ".join(visit.flags),
+        "baseline": visit.baseline.name if visit.baseline else "",
+        "baseline_qtcf_ms": visit.baseline.qtcf_ms if visit.baseline else math.nan,
+        "ecgs": len(visit.measured),
+        "leads": " ".join(visit.lead_changes_ms),
+        "median_lead_change_ms": visit.median_lead_change_ms,
+    }
