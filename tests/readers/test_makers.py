@@ -111,7 +111,7 @@ def test_an_eeg_comes_back(tmp_path, rng, write):
 
 
 def test_a_missing_library_and_an_unknown_file_get_their_own_cause(tmp_path, monkeypatch):
-    monkeypatch.setattr("psysignal.readers.formats.makers_eeg.find_spec", lambda _: None)
+    monkeypatch.setattr("psysignal.readers.formats.through_mne.find_spec", lambda _: None)
     with pytest.raises(InputError, match="is Curry 8, which needs the extra `makers`"):
         read_eeg(makers.curry(tmp_path, np.ones((9, 4))))
     (tmp_path / "a.eeg").write_bytes(bytes(range(256)))

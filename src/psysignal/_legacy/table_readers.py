@@ -9,7 +9,7 @@ from pathlib import Path
 from psysignal.readers.base.options import ECG
 from psysignal.readers.base.source import Source
 from psysignal.readers.ecg import read_ecg
-from psysignal.readers.formats.table import FORMAT
+from psysignal.readers.formats.table import FORMAT, IN_ONE_LINE
 from psysignal.signals.recordings import RRSeries, Sampled
 
 
@@ -20,9 +20,8 @@ def read_ecg_table(path: Path, sampling_rate_hz: float | None, leads: Sequence[s
 def read_rr_table(path: Path, text: str) -> RRSeries:
     """The intervals in `text`, a table or a list. `path` names it in errors."""
     from psysignal.readers.base.options import RR
-    from psysignal.readers.formats import table, value_list
 
     source = Source(path, text=text)
-    series = (value_list if value_list.recognise(source) else table).read(source, RR)
+    series = (IN_ONE_LINE if IN_ONE_LINE.recognise(source) else FORMAT).read(source, RR)
     assert isinstance(series, RRSeries)
     return replace(series, warnings=tuple(source.warnings))

@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-from psysignal._moved.paths import MODULES, NAMES
+from psysignal._moved.paths import FILE_FORMATS, MODULES, NAMES
 
 _ROOT = "psysignal."
 _ONCE_FULLER = {name.rpartition(".")[0] for name in NAMES}
@@ -33,7 +33,7 @@ class ReleasedPaths:
         self, name: str, path: Sequence[str] | None = None, target: object = None
     ) -> ModuleSpec | None:
         below = name.removeprefix(_ROOT) if name.startswith(_ROOT) else ""
-        if below in MODULES:
+        if below in MODULES or below in FILE_FORMATS:
             return ModuleSpec(name, _Moved())  # type: ignore[arg-type]
         spec = PathFinder.find_spec(name, path) if below in _ONCE_FULLER else None
         if spec and spec.origin:
@@ -46,7 +46,12 @@ class _Moved:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(present_path(module.__name__))
+        if path := FILE_FORMATS.get(module.__name__.removeprefix(_ROOT)):
+            home, _, name = path.rpartition(".")
+            moved = getattr(import_module(_ROOT + home), name)
+            vars(module).update(FORMAT=moved, recognise=moved.recognise, read=moved.read)
+        else:
+            sys.modules[module.__name__] = import_module(present_path(module.__name__))
 
 
 class _WithFormerNames(SourceFileLoader):

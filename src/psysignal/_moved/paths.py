@@ -86,7 +86,7 @@ MODULES = {
     "readers.first_row": "readers.tables.beat_rows",
     "readers.mat_tags": "readers.containers.mat_tags",
     "readers.mne_raw": "readers.channels.mne_raw",
-    "readers.nested": "readers.tables.nested",
+    "readers.nested": "readers.formats.nested",
     "readers.one_recording": "readers.tables.one_recording",
     "readers.options": "readers.base.options",
     "readers.rr_table": "readers.tables.rr_table",
@@ -170,4 +170,24 @@ NAMES = {
     "signals.novelty.describe_windows": "signals.novelty.window_statistics",
     "signals.novelty.novelty_warnings": "_legacy.novelty.novelty_warnings",
     "storage.store.content_digest": "signals.fingerprints.content_digest",
+}
+
+
+# A released module of one file format gives the `FORMAT`, `recognise` and `read` of this object.
+FILE_FORMATS = {
+    "readers.formats.apple_watch": "readers.formats.waveform_exports.APPLE_WATCH",
+    "readers.formats.brainvision": "readers.formats.through_mne.BRAINVISION",
+    "readers.formats.cell_waveform": "readers.formats.waveform_exports.IN_ONE_CELL",
+    "readers.formats.channel_rows": "readers.formats.table.IN_ROWS",
+    "readers.formats.eeglab": "readers.formats.through_mne.EEGLAB",
+    "readers.formats.empatica": "readers.formats.heartbeat_exports.EMPATICA",
+    "readers.formats.fif": "readers.formats.through_mne.FIF",
+    "readers.formats.fit_csv": "readers.formats.fit.CSV",
+    "readers.formats.json_export": "readers.formats.nested.JSON",
+    "readers.formats.kubios": "readers.formats.heartbeat_exports.KUBIOS",
+    "readers.formats.openbci": "readers.formats.waveform_exports.OPENBCI",
+    "readers.formats.opensignals": "readers.formats.waveform_exports.OPENSIGNALS",
+    "readers.formats.polar_hrm": "readers.formats.heartbeat_exports.POLAR_HRM",
+    "readers.formats.value_list": "readers.formats.table.IN_ONE_LINE",
+    "readers.formats.xml_export": "readers.formats.nested.XML",
 }

@@ -1,4 +1,4 @@
-"""`psysignal inspect`: what is read from a file."""
+"""`psysignal inspect` shows what is read from a file."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def as_lines(facts: dict[str, Any]) -> list[str]:
     lines = []
     for name, value in facts.items():
         if name in ("taken", "left_out"):
-            lines += [f"{name.replace('_', ' ')}: {one}" for one in value]
+            lines += [f"{name.replace('_', ' ')}: {entry}" for entry in value]
         elif name == "events":
             lines += [f"event: {label} ({count:,})" for label, count in value.items()]
         elif name == "stretches":

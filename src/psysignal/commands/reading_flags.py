@@ -1,4 +1,4 @@
-"""The flags that every command which reads recordings has."""
+"""Every command that reads recordings gets the same flags from here."""
 
 import functools
 import inspect
@@ -54,26 +54,28 @@ def reads_recordings(command: Callable[..., None]) -> Callable[..., None]:
         flags |= {name: words(flags[name]) for name in ("channels", "channel_names")}
         command(ReadOptions(**flags), **given)
 
-    own = list(inspect.signature(command).parameters.values())[1:]
+    parameters = list(inspect.signature(command).parameters.values())[1:]
     added = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
         for name, kind in _FLAGS.items()
     ]
-    with_flags.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {one.name: one.annotation for one in [*own, *added]}
+    with_flags.__signature__ = inspect.Signature([*parameters, *added])  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {
+        parameter.name: parameter.annotation for parameter in [*parameters, *added]
+    }
     return with_flags
 
 
 def shares(given: list[str] | None, flag: str) -> list[float]:
-    """Each may be written as 0.1 or as 10%."""
-    found = []
+    """Parse the fractions given to a flag. Each may be written as 0.1 or as 10%."""
+    fractions = []
     for word in words(given):
         try:
-            found.append(float(word.removesuffix("%")) / (100 if word.endswith("%") else 1))
+            fractions.append(float(word.removesuffix("%")) / (100 if word.endswith("%") else 1))
         except ValueError:
-            found.append(0)
-        if not 0 < found[-1] < 1:
+            fractions.append(0)
+        if not 0 < fractions[-1] < 1:
             raise PsysignalError(
                 f"{flag} takes shares between 0 and 1, such as 0.01,0.1, not '{word}'"
             )
-    return found
+    return fractions

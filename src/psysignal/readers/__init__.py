@@ -1,1 +1,1 @@
-"""Files as devices and people save them, read into recordings."""
+"""Files are read into recordings here, as devices and people save them."""

@@ -1,4 +1,4 @@
-"""Reading wrist activity."""
+"""Wrist activity is read through this module."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Reading an ECG."""
+"""An ECG is read through this module."""
 
 from __future__ import annotations
 

@@ -1,5 +1,4 @@
-"""Reading EEG. Only samples, channel names and the rate are taken from a file, so no name or date
-from a header gets further."""
+"""An EEG is read through this module. No name or date from a header gets further."""
 
 from __future__ import annotations
 

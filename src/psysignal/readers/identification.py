@@ -1,4 +1,4 @@
-"""Telling, once, which format a file has and which signal it holds."""
+"""A file's format and signal are identified here, once."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Finding:
 
     @property
     def options(self) -> ReadOptions:
-        """With these, another process reads the file without identifying it again."""
+        """Return the options with which another process need not identify the file again."""
         return self.source.options.updated(found=(self.format.name, self.kind))
 
     def read(self) -> Recording:
@@ -46,42 +46,42 @@ class Finding:
 def find(
     path: Path | str, options: ReadOptions | float | None = None, expected: str | None = None
 ) -> Finding:
-    """`expected` is the kind that the caller needs, from a file that may hold several."""
+    """Identify a file. `expected` is the signal that the caller needs, if it may hold several."""
     options = as_options(options)
     with _as_input_error(Path(path), "at all"):
         source = Source(main_file(Path(path)), options)
         check_file(source.path, edf.MAX_SIGNAL_BYTES)
-        found, kind = _recognised(source)
+        file_format, kind = _recognised(source)
     if expected and options.kind not in (None, expected):
         raise source.refusal(f"--kind is {options.kind}, and {_NOUNS[expected]} is needed here")
     wanted = expected or options.kind or kind
-    if wanted not in found.kinds:
-        raise source.refusal(f"holds {_NOUNS[kind]} ({found.name}), not {_NOUNS[wanted]}")
-    return Finding(found, wanted, source)
+    if wanted not in file_format.kinds:
+        raise source.refusal(f"holds {_NOUNS[kind]} ({file_format.name}), not {_NOUNS[wanted]}")
+    return Finding(file_format, wanted, source)
 
 
 def identify(path: Path, sampling_rate_hz: float | None = None) -> str:
-    """`rr`, `eeg`, `ecg` or `activity`."""
+    """Return the signal that a file holds: `rr`, `eeg`, `ecg` or `activity`."""
     return find(path, sampling_rate_hz).kind
 
 
 def _recognised(source: Source) -> tuple[Format, str]:
     if source.options.found:
         name, known = source.options.found
-        return next(one for one in FORMATS if one.name == name), known
-    for one in FORMATS:
-        with _as_input_error(source.path, f"as {one.name}"):
-            if kind := one.recognise(source):
+        return next(candidate for candidate in FORMATS if candidate.name == name), known
+    for candidate in FORMATS:
+        with _as_input_error(source.path, f"as {candidate.name}"):
+            if kind := candidate.recognise(source):
                 break
     header = _PARTS.get(source.suffix)
     if (
         header
-        and one is FORMATS[-1]
+        and candidate is FORMATS[-1]
         and (source.suffix != ".eeg" or source.path.with_suffix(header).exists())
     ):
         raise source.refusal(f"is only part of a recording; give its {header} file")
     assert kind  # the last format takes whatever is left
-    return one, kind
+    return candidate, kind
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Reading a file as the signal that it holds."""
+"""A file is read here as whichever signal it holds."""
 
 from __future__ import annotations
 
@@ -13,6 +13,6 @@ from psysignal.signals.recordings import Recording
 def read_any(
     path: Path, sampling_rate_hz: ReadOptions | float | None = None
 ) -> tuple[str, Recording]:
-    """The kind of signal and the recording. The second argument is a rate, or all the options."""
+    """Return the kind of signal and the recording. The second argument may be all options."""
     finding = find(path, sampling_rate_hz)
     return finding.kind, finding.read()

@@ -1,4 +1,4 @@
-"""WFDB records in LUDB's layout: one annotation file a lead, with the waves marked."""
+"""LUDB's WFDB records have an annotation file for each lead, with the waves marked."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _WAVES = {"p": "p", "N": "qrs", "t": "t"}
 
 
 def read_marked_ecg(path: Path) -> Sampled:
-    """Digital values, which in LUDB look like µV. Its header gains are wrong and are not used."""
+    """Read the digital values, which look like µV. LUDB's header gains are wrong."""
     import wfdb
 
     name = str(path.resolve().with_suffix(""))
@@ -24,8 +24,8 @@ def read_marked_ecg(path: Path) -> Sampled:
     except (OSError, ValueError, IndexError) as error:
         raise InputError(path, f"not a whole WFDB record with marks ({error})") from error
     marks = {
-        lead: parse_marks(found.symbol, (found.sample / record.fs).tolist())
-        for lead, found in annotations.items()
+        lead: parse_marks(annotation.symbol, (annotation.sample / record.fs).tolist())
+        for lead, annotation in annotations.items()
     }
     values = record.d_signal.astype(np.float32)
     return Sampled(values, tuple(record.sig_name), float(record.fs), marks=marks)

@@ -1,4 +1,4 @@
-"""Reading heartbeat intervals. No beat is dropped or altered here; only cleaning does that."""
+"""Heartbeat intervals are read through this module. Only cleaning drops or alters a beat."""
 
 from __future__ import annotations
 

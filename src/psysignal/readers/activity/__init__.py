@@ -1,1 +1,1 @@
-"""Tables with a row for each epoch of wrist activity."""
+"""This package reads tables with a row for each epoch of wrist activity."""

@@ -39,21 +39,23 @@ _AXIS = re.compile(r"((raw |user ?)?acc\w* ?|a|axis ?)?([xyz])( ?(axis|acc\w*))?
 
 def words(title: str) -> str:
     letters = (
-        one for one in unicodedata.normalize("NFKD", title) if not unicodedata.combining(one)
+        letter
+        for letter in unicodedata.normalize("NFKD", title)
+        if not unicodedata.combining(letter)
     )
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", "".join(letters))
     return re.sub(r"[\W_]+", " ", spaced).strip().casefold()
 
 
 def title_rank(title: str) -> int | None:
-    """Of a title that names activity; the lowest is taken."""
+    """Return the rank of a title that names activity, or None. The lowest is preferred."""
     spellings = words(title), words(re.sub(r"[\[(].*", "", title))
-    named = (n for n, one in enumerate(_TITLES) if any(map(one.fullmatch, spellings)))
+    named = (n for n, pattern in enumerate(_TITLES) if any(map(pattern.fullmatch, spellings)))
     return next(named, None)
 
 
 def stamp_columns(head: Head) -> list[int]:
-    """One with the date and time, or one for each."""
+    """Return the column with the date and time, or the columns that hold their parts."""
     middle = [cells[len(cells) // 2] for cells in head.cells]
     timed = [n for n, cells in enumerate(head.cells) if _is_timed(cells)]
     for place in timed:
@@ -76,7 +78,7 @@ def _is_timed(cells: list[str]) -> bool:
 
 
 def pace_s(head: Head, stamp: list[int]) -> float:
-    """About how far apart the first rows are."""
+    """Return the usual number of seconds between the first rows."""
     numbers = head.numbers[stamp[0]]
     times = [
         time_of_day(" ".join(cells)) for cells in zip(*(head.cells[n] for n in stamp), strict=True)
@@ -101,10 +103,10 @@ def holds_activity(head: Head, asked: str | None = None) -> bool:
 
 
 def holds_raw_acceleration(head: Head, bare_axes: bool) -> bool:
-    """X, Y and Z alone may also be the leads of an ECG."""
-    axes = [found for title in head.titles if (found := _AXIS.fullmatch(words(title)))]
-    said = bare_axes or all(len(found[0]) > 1 for found in axes)
-    return said and {found[3] for found in axes} == {"x", "y", "z"}
+    """Tell whether there are three axes. X, Y and Z alone may also be leads of an ECG."""
+    axes = [axis for title in head.titles if (axis := _AXIS.fullmatch(words(title)))]
+    is_named = bare_axes or all(len(axis[0]) > 1 for axis in axes)
+    return is_named and {axis[3] for axis in axes} == {"x", "y", "z"}
 
 
 def _numeric(head: Head, stamp: list[int]) -> list[int]:

@@ -1,4 +1,4 @@
-"""Reading epochs a row at a time, so that a year of them takes little memory."""
+"""Epochs are read a row at a time, so that a year of them takes little memory."""
 
 from __future__ import annotations
 
@@ -115,7 +115,7 @@ def _chosen_rows(
 
 
 def _rows(source: Source, layout: delimited.Layout, skip: int) -> Iterator[tuple[int, list[str]]]:
-    """Without empty rows, comments and repeats of the titles."""
+    """Yield each row with its line, except empty rows, comments and repeated titles."""
     skip += layout.first_line
     lines = (line for _, line in numbered_lines(source, skip))
     rows: Iterator[list[str]] = map(str.split, lines)
@@ -132,7 +132,7 @@ def _rows(source: Source, layout: delimited.Layout, skip: int) -> Iterator[tuple
 
 
 def read_listed(source: Source, skip: int, start_s: float, epoch_s: int, place: int = 0) -> Epochs:
-    """Counts without stamps, in the cell at `place` of each line after the first `skip`."""
+    """Read counts without stamps, from the cell at `place` of each line after `skip`."""
     values = Values(source)
     for line, text in numbered_lines(source, skip):
         cells = re.split(r"\s*[,;\t]\s*| +", text.replace('"', "").strip(" \n\x1a"))

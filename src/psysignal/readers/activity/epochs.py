@@ -1,4 +1,4 @@
-"""Limits and the last check that every format of wrist activity shares."""
+"""Every format of wrist activity shares these limits and this last check."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def as_epochs(
     unit: str,
     per_minute: bool = False,
 ) -> Epochs:
-    """Counts become counts a minute, unless they are `per_minute` already."""
+    """Check the clock, and scale counts to a minute unless they are `per_minute` already."""
     if np.isnan(values).all():
         raise source.refusal("no epoch has a value, or all are marked as off the wrist")
     if (np.diff(clock_s) < 0).mean() > 0.9:
@@ -91,7 +91,7 @@ def as_epochs(
 
 
 def _with_seconds(source: Source, clock_s: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """A spreadsheet drops the seconds, and then each minute stands several times."""
+    """Restore the seconds that a spreadsheet dropped, where each minute stands repeatedly."""
     starts = np.flatnonzero(np.diff(clock_s, prepend=np.nan))
     sizes = np.diff(starts, append=len(clock_s))
     repeats = int(np.median(sizes))
@@ -110,7 +110,7 @@ def _with_seconds(source: Source, clock_s: np.ndarray, values: np.ndarray) -> np
 
 
 def _check_steps(source: Source, jumps_s: np.ndarray, epoch_s: int, lines: Sequence[int]) -> None:
-    """A clock is set back by whole or half hours, and seldom."""
+    """Refuse steps back in time, except the rare whole or half hours of a clock change."""
     if repeated := int((jumps_s == -epoch_s).sum()):
         source.warnings.append(f"{repeated:,} of its times stand twice, and are averaged")
     backwards = np.flatnonzero(jumps_s < -epoch_s)

@@ -1,4 +1,4 @@
-"""The wall-clock time of epochs, from stamps in any usual spelling."""
+"""The wall-clock time of epochs is read from stamps in any usual spelling."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _UNIX_DAY, _SPREADSHEET_1970 = date(1970, 1, 1).toordinal(), 25_569
 
 
 class Time(NamedTuple):
-    """A stamp: seconds after midnight, the text of its date, and its offset from UTC if any."""
+    """Holds a stamp's seconds after midnight, its date as text, and any offset from UTC."""
 
     seconds: float
     date: str
@@ -56,7 +56,7 @@ def time_of_day(cell: str) -> Time | None:
 
 
 def day_readings(text: str) -> list[int | None]:
-    """Its day number under each order of year, month and day."""
+    """Return a date's day number under each order of year, month and day."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     plain = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", plain)
     words = re.findall(r"\d+|[a-z]+", plain)
@@ -86,7 +86,7 @@ def is_date(cell: str) -> bool:
 
 
 def numeric_unit(value: float) -> float | None:
-    """The seconds in one of a number that stands for a time."""
+    """Return the unit in seconds of a number that could be a Unix or spreadsheet time."""
     kinds = (_SPREADSHEET_DAYS, _UNIX_S, _UNIX_MS)
     return next((seconds for low, high, seconds in kinds if low <= value <= high), None)
 

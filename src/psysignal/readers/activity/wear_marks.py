@@ -1,4 +1,4 @@
-"""The marks by which a table says that the device was off the wrist."""
+"""A table's own marks say when the device was off the wrist."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _CONDOR_OFF_WRIST = "4"
 
 @dataclass
 class WearColumn:
-    """A column that may mark epochs as not worn. Its `role` says what its cells mean.
+    """Reads a column that may mark epochs as not worn. `role` says what its cells mean.
 
     With `off` or `worn`, a yes means that, and a cell that is not understood is refused. With
     `status`, only words are understood. With `any`, words for non-wear count among any others.

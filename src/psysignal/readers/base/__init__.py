@@ -1,1 +1,1 @@
-"""What every reader stands on: options, the opened file, text and units."""
+"""Every reader stands on these modules for options, the opened file, text and units."""

@@ -1,4 +1,4 @@
-"""Time stamps in a column of text."""
+"""A column of time stamps becomes seconds here."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _ISO_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 
 
 def parse_clock(cells: list[str]) -> np.ndarray | None:
-    """Seconds from the first stamp, or None if any cell is not one.
+    """Return the seconds from the first stamp, or None if any cell is no stamp.
 
     A year-first date counts. Without one, a step back of over half a day is midnight; so the
     order of day and month never has to be guessed.
@@ -36,13 +36,13 @@ def _one_by_one(cells: list[str]) -> np.ndarray | None:
     for cell in cells:
         # Spreadsheets write midnight as the date alone.
         cell = f"{cell} 0:00:00" if ":" not in cell and _DATE.fullmatch(cell) else cell
-        if not (found := _TIME.search(cell)):
+        if not (match := _TIME.search(cell)):
             return None
-        hours, minutes, rest, half, zone = found.groups()
+        hours, minutes, rest, half, zone = match.groups()
         hour = int(hours or 0)
         if half:
             hour = hour % 12 + 12 * (half.upper() == "PM")
-        if (prefix := cell[: found.start()]) not in days:
+        if (prefix := cell[: match.start()]) not in days:
             days[prefix] = _day(prefix) - _day(cells[0])
         whole = days[prefix] * DAY_S + hour * 3600 + int(minutes) * 60 - _offset_s(zone)
         seconds.append(whole + float(rest.replace(",", ".")))
@@ -50,7 +50,7 @@ def _one_by_one(cells: list[str]) -> np.ndarray | None:
 
 
 def _all_alike(cells: list[str]) -> np.ndarray | None:
-    """The same at many times the speed, where stamps differ only in the digits of their time."""
+    """Parse all stamps at once, if they differ only in the digits of their time."""
     first = _TIME.search(cells[0])
     if not first or first[4] or len(first[3]) > 15 or len(set(map(len, cells))) > 1:
         return None
@@ -62,15 +62,17 @@ def _all_alike(cells: list[str]) -> np.ndarray | None:
     places, digits = [n for field in fields for n in field], codes - ord("0")
     if (digits[:, places] > 9).any() or np.delete(codes != codes[0], places, axis=1).any():
         return None
-    hours, minutes, rest = (digits[:, one] @ 10.0 ** np.arange(len(one))[::-1] for one in fields)
+    hours, minutes, rest = (
+        digits[:, columns] @ 10.0 ** np.arange(len(columns))[::-1] for columns in fields
+    )
     whole = (_day(cells[0][: first.start()]) - _day(cells[0])) * DAY_S - _offset_s(first[5])
     return np.asarray(whole + hours * 3600 + minutes * 60 + rest / 10 ** (len(fields[2]) - 2))
 
 
 def _day(text: str) -> int:
-    found = _ISO_DATE.search(text)
+    match = _ISO_DATE.search(text)
     try:
-        return date(*map(int, found.groups())).toordinal() if found else 0
+        return date(*map(int, match.groups())).toordinal() if match else 0
     except ValueError:
         return 0
 

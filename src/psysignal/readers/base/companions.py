@@ -1,4 +1,4 @@
-"""Recordings that lie in several files."""
+"""A recording that lies in several files is known by one of them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ _READ_INSTEAD = {".dat": ".lay", ".head": ".data"}
 
 
 def wfdb_header(path: Path) -> Path | None:
-    """The .hea of a record that is named by it, by its .dat, or without a suffix."""
+    """Return the .hea of a record that is named by it, by its .dat, or without a suffix."""
     if path.suffix.lower() == ".hea":
         return path
     named = path.with_name(path.name + ".hea")
@@ -20,7 +20,7 @@ def wfdb_header(path: Path) -> Path | None:
 
 
 def main_file(path: Path) -> Path:
-    """The file by which a recording is known, from any of its names."""
+    """Return the file by which a recording is known, from any of its names."""
     if path.suffix.lower() == ".mff" and path.is_dir():
         return path / "signal1.bin"
     if (suffix := _READ_INSTEAD.get(path.suffix.lower())) and path.with_suffix(suffix).is_file():

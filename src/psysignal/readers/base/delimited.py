@@ -44,7 +44,7 @@ _STATED = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
-    """`first_line` counts from 0. `header` is empty without one; a row of units is joined to it."""
+    """Describes a table. `first_line` counts from 0, and `header` includes a row of units."""
 
     delimiter: str | None
     header: list[str]
@@ -53,7 +53,7 @@ class Layout:
 
 
 def split_line(line: str, delimiter: str | None) -> list[str]:
-    """Trimmed cells, without the empty ones at the end. A delimiter of None is white space."""
+    """Return trimmed cells, without empty ones at the end. None splits at white space."""
     if delimiter is None:
         return [cell.strip('"') for cell in line.split()]
     if '"' in line:
@@ -75,22 +75,22 @@ def is_clock(cell: str) -> bool:
 
 
 def without_unit(line: str) -> str:
-    """`812 ms` is a number too."""
+    """Remove the unit from numbers such as `812 ms`."""
     return re.sub(r"(?<=\d) ?ms\b", "", line) if "ms" in line else line
 
 
 def is_comment(line: str) -> bool:
-    """A spreadsheet's error in the first cell does not make one."""
+    """Tell a comment from data, which may begin with a spreadsheet's error such as #N/A."""
     return line.lstrip().startswith(("#", "%", "//")) and not _ERROR_CELL.match(line.lstrip())
 
 
 def with_plain_errors(text: str) -> str:
-    """Without the # of a spreadsheet's errors, which a parser would take for a comment."""
+    """Remove the # of a spreadsheet's errors, which a parser would take for a comment."""
     return _ERROR_CELL.sub(r"\1", text) if "#" in text else text
 
 
 def find_layout(path: Path, lines: list[str]) -> Layout:
-    """From the first lines of a file. Title rows and comments before the table are passed over."""
+    """Find the table in the first lines of a file, below any title rows and comments."""
     head = [without_unit(line) if line[:1].isdigit() else line for line in lines[:HEAD_LINES]]
     filled = [line for line in head if line.strip(' \t,;|"') and not is_comment(line)]
     delimiter = _headed_delimiter(filled) or _delimiter(filled[len(filled) // 2 :])
@@ -135,7 +135,7 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
 def _below_summary(
     head: list[str], rows: list[list[str]], kinds: tuple[str, ...], first: int
 ) -> int:
-    """Rows of other numbers, such as results, may stand above the table and its own heading."""
+    """Return the table's first line, below any rows of results and its own heading."""
     has_heading = False
     for n in range(first, min(first + _MOST_SUMMARY_ROWS, len(rows))):
         if not rows[n] or is_comment(head[n]):
@@ -150,7 +150,7 @@ def _below_summary(
 
 
 def _clock_decimals(rows: list[list[str]]) -> bool:
-    """Whether `10:15:02,077` is one value: no interval is written with a 0 before it."""
+    """Tell whether `10:15:02,077` is one value, since no interval begins with a 0."""
     shaped = all(
         len(row) == 2 and is_clock(row[0]) and re.fullmatch(r"\d{3}", row[1]) for row in rows
     )
@@ -160,7 +160,7 @@ def _clock_decimals(rows: list[list[str]]) -> bool:
 def read_columns(
     lines: list[str], layout: Layout
 ) -> tuple[list[list[str]], list[int], list[tuple[int, int]]]:
-    """The cells of each column, the number of each row's line, and line and width of wider rows.
+    """Return each column's cells, each row's line, and the line and width of wider rows.
 
     Empty rows, comments and repeats of the header are passed over.
     """
@@ -182,7 +182,7 @@ def read_columns(
 
 
 def _regular_columns(lines: list[str], layout: Layout) -> list[list[str]] | None:
-    """All at once, where every line is one full row with nothing to pass over or to unquote."""
+    """Split all lines at once, if each is a full row with nothing to skip or unquote."""
     if not (delimiter := layout.delimiter):
         return None
     text = delimiter.join(lines)
@@ -209,7 +209,7 @@ def _is_unfilled_epoch(row: list[str]) -> bool:
 
 
 def _is_data(row: list[str], kinds: tuple[str, ...]) -> bool:
-    """Numbers and times where most rows have them.
+    """Tell whether a row has numbers and times where most rows have them.
 
     A missing or mistyped value counts, so that a bad first row is reported and not passed over.
     """
@@ -232,7 +232,7 @@ def _partly_data(row: list[str], kinds: tuple[str, ...]) -> bool:
 
 
 def _headed_delimiter(lines: list[str]) -> str | None:
-    """That of a header which names intervals, since its rows may have another in their lists."""
+    """Return the delimiter of a header that names intervals; its rows may hold lists."""
     for line in lines[:20]:
         marks = [mark for mark in "\t;|," if mark in line]
         is_header = len(marks) == 1 and _BEATS.search(line) and not re.search(r"\d\d", line)
@@ -252,7 +252,7 @@ def _delimiter(lines: list[str]) -> str | None:
 
 
 def _decimal_commas(rows: list[list[str]]) -> bool:
-    """Whether `812,5` and `0,812` are one value each: a first column of counts would rise."""
+    """Tell whether `812,5` is one value. A first column of counts would rise."""
     if not all(len(row) <= 2 and "".join(row).lstrip("-").isdecimal() for row in rows):
         return False
     whole = [_number(row[0]) for row in rows]
@@ -260,7 +260,7 @@ def _decimal_commas(rows: list[list[str]]) -> bool:
 
 
 def _alike_pairs(rows: list[list[str]]) -> bool:
-    """Two series of about the same size, where decimals would be anything from 0 to 999."""
+    """Tell two series of a similar size from decimals, which run from 0 to 999."""
     pairs = [(_number(row[0]), _number(row[-1])) for row in rows if len(row) == 2]
     return len(pairs) == len(rows) > 8 and sum(abs(a - b) < a / 4 for a, b in pairs) > 0.9 * len(
         rows
@@ -313,7 +313,7 @@ def _floats(cells: list[str]) -> np.ndarray:
 
 
 def _grouped_by(mark: str, cells: list[str], plain: np.ndarray | None = None) -> bool:
-    """Whether `mark` only ever stands before three digits, among whole numbers in the hundreds."""
+    """Tell whether `mark` separates thousands, among whole numbers in the hundreds."""
     if plain is not None and not (plain >= 100).any():
         return False
     marked = [cell for cell in cells if mark in cell]
@@ -337,7 +337,7 @@ def is_unit(cell: str) -> bool:
 
 
 def is_prose(cells: list[str], width: int, is_comment: bool) -> bool:
-    """A sentence, which a delimiter may have cut into as many pieces as the table has columns."""
+    """Tell titles from a sentence that a delimiter has cut into as many pieces."""
     words = [len(re.findall(r"[^\W\d]{2,}", _BRACKETS.sub("", cell))) for cell in cells]
     if width == 1:
         return sum(words) >= (4 if is_comment else 5)
@@ -349,13 +349,13 @@ def is_prose(cells: list[str], width: int, is_comment: bool) -> bool:
 
 
 def title_in_prose(line: str) -> str:
-    """What it names, and a unit only where it says that it is one.
+    """Return the signal that a sentence names, with its unit if it states one.
 
     >>> title_in_prose("RR intervals of sample 3, lying down"), title_in_prose("All RR in 1/1024 s")
     ('RR', 'RR [1/1024 s]')
     """
     stated = [
-        one for one in _STATED.findall(line) if units.time_unit_ms(one) or units.microvolts(one)
+        unit for unit in _STATED.findall(line) if units.time_unit_ms(unit) or units.microvolts(unit)
     ]
-    named = " ".join(dict.fromkeys(one[0] for one in _SIGNAL.finditer(line)))
+    named = " ".join(dict.fromkeys(match[0] for match in _SIGNAL.finditer(line)))
     return f"{named} [{stated[0]}]" if named and stated else named

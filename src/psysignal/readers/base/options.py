@@ -1,4 +1,4 @@
-"""What a user can decide about how a file is read."""
+"""A user can decide these things about how a file is read."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _CROP = re.compile(r"[(\[]?(\d+\.?\d*)?s?[,;–-](\d+\.?\d*)?s?[)\]]?")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a user can decide about how a file is read.
+    """Holds what a user can decide about how a file is read.
 
     All but `other_channels` and `found` are flags too.
 
@@ -104,7 +104,7 @@ class ReadOptions:
 
     @property
     def crop_s(self) -> tuple[float, float]:
-        """The start and end that `crop` asks for, which are NaN if it cannot be read."""
+        """Return the start and end that `crop` asks for, or NaN if it cannot be read."""
         if not (bounds := _CROP.fullmatch(str(self.crop or ",").replace(" ", ""))):
             return math.nan, math.nan
         return float(bounds[1] or 0), float(bounds[2] or math.inf)
@@ -118,11 +118,13 @@ class ReadOptions:
         return units.microvolts(self.unit or "")
 
     def given(self) -> dict[str, Any]:
-        """Those that are set, as keywords of a reader."""
-        return {one.name: value for one in fields(self) if (value := getattr(self, one.name))}
+        """Return the options that are set, as keywords of a reader."""
+        return {
+            option.name: value for option in fields(self) if (value := getattr(self, option.name))
+        }
 
-    def updated(self, **own: Any) -> ReadOptions:
-        return replace(self, **own)
+    def updated(self, **changes: Any) -> ReadOptions:
+        return replace(self, **changes)
 
 
 def as_options(given: ReadOptions | float | None) -> ReadOptions:

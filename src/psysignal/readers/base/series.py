@@ -1,4 +1,4 @@
-"""Limits and the last check that every format of heartbeat intervals shares."""
+"""Every format of heartbeat intervals shares these limits and this last check."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def check_count(source: Source, count: int) -> None:
 
 
 def as_series(source: Source, rr_ms: np.ndarray, time_s: np.ndarray | None = None) -> RRSeries:
-    """The last check of every format."""
+    """Return the intervals as a series, unless they cannot be a human heart's."""
     if len(rr_ms) < 2:
         raise source.refusal("too short: it holds fewer than 2 intervals")
     if not (np.isfinite(rr_ms) & (rr_ms >= 0)).all():
@@ -47,7 +47,7 @@ def as_series(source: Source, rr_ms: np.ndarray, time_s: np.ndarray | None = Non
 
 
 def with_gaps(series: RRSeries, gaps_s: np.ndarray) -> RRSeries:
-    """Stamps that show the time before each beat that is in no interval."""
+    """Give a series stamps that show the lost time before each beat."""
     if series.time_s is not None or not gaps_s[1:].any():
         return series
     times = np.cumsum(series.rr_ms / 1000 + gaps_s)
@@ -64,6 +64,6 @@ def with_marks(source: Source, series: RRSeries, marks: np.ndarray, by: str) -> 
 
 
 def label_marks(labels: Sequence[str]) -> np.ndarray:
-    """From the WFDB labels of beats, for the intervals between them."""
+    """Mark each interval by the WFDB labels of the two beats around it."""
     normal = np.isin(labels, list("NLRB"))
     return np.where(normal[1:] & normal[:-1], NORMAL, NOT_NORMAL)

@@ -1,4 +1,4 @@
-"""The words by which a file says that it is of no real person."""
+"""A file says by certain words that it is of no real person."""
 
 from __future__ import annotations
 

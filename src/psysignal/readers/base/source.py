@@ -1,4 +1,4 @@
-"""A file on its way through a reader, and what the reader has to say about it."""
+"""A file passes through a reader as a `Source`, which collects what the reader has to say."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _MOST_MARKERS_HZ = 50
 
 
 class Event(NamedTuple):
-    """A marker or a labelled stretch, in seconds from the first sample."""
+    """Holds a marker or a labelled stretch, in seconds from the first sample."""
 
     label: str
     onset_s: float
@@ -51,7 +51,7 @@ def marker_events(markers: np.ndarray, rate: float, prefix: str = "") -> list[Ev
 
 @dataclass
 class Source:
-    """A file that is being read, with what its reader finds and has to say.
+    """Holds a file that is being read, with what its reader finds and has to say.
 
     `text` stands for the file's own, where a table has been taken out of another format. `taken`
     says what was read and why. `left_out` lists what is plainly something else; whatever might
@@ -79,14 +79,14 @@ class Source:
 
     @cached_property
     def first_text(self) -> str:
-        """The first few lines or part of one, whatever the file is."""
+        """Return the first few lines, or part of one. A binary file has none."""
         if self.text is not None:
             return self.text[:4096]
         return leading_text(self.start).lstrip("\ufeff \t\r\n")
 
     @property
     def opening(self) -> str:
-        """`first_text`, as released."""
+        """Return `first_text`, under the name that a release gave it."""
         return self.first_text
 
     @cached_property
@@ -104,7 +104,7 @@ class Source:
 
     @property
     def preamble(self) -> list[str]:
-        """The lines above the table, with its header."""
+        """Return the lines above the table, with its header."""
         return self.head[: self.layout.first_line]
 
     @property
@@ -122,7 +122,7 @@ class Source:
         return self.path.open(encoding=encoding, errors="replace")
 
     def holding(self, text: str) -> Source:
-        """The same file as this text. Both share what is said."""
+        """Return the same file with this text as its content. Both share their notes."""
         return replace(self, text=text)
 
     def once(self, load: Callable[[Source], Result]) -> Result:
@@ -143,7 +143,7 @@ class Source:
         self.warnings.append(cause)
 
     def leave_out(self, what: str, names: Sequence[str], why: str = "") -> None:
-        """With `why`, it is a warning too."""
+        """Note what is not read. With a reason in `why`, it is a warning too."""
         if names:
             self.left_out.append(f"{what} {', '.join(names)}" + (f" ({why})" if why else ""))
             if why:
@@ -152,7 +152,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Format:
-    """`recognise` gives the kind of signal in a file of this format, and None for another format.
+    """Describes a format. `recognise` returns a file's signal, or None for another format.
 
     `read` takes that kind, or another of `kinds` that the user asks for.
     """

@@ -1,4 +1,4 @@
-"""The one place where users' text files are opened and decoded."""
+"""Users' text files are opened and decoded only here."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Units and sampling rates, however a file spells them."""
+"""Units and sampling rates are understood here, however a file spells them."""
 
 from __future__ import annotations
 
@@ -40,14 +40,14 @@ _OTHER_FREQUENCY = re.compile(r"filt|notch|pass\b|mains|power|band|cut|interpol|
 
 
 def plain(text: str) -> str:
-    """In lower case, with one spelling of µ, and the words of camelCase and snake_case apart."""
+    """Return lower case, with one spelling of µ and camelCase and snake_case split."""
     text = unicodedata.normalize("NFKC", text).replace("Âμ", "μ")
     spaced = re.sub(r"([a-z]{2})([A-Z])|([A-Z]{2})([A-Z][a-z]{2})", r"\1\3 \2\4", text)
     return spaced.replace("_", " ").lower()
 
 
 def time_unit_ms(title: str) -> float | None:
-    """The ms in one count of the unit that a title states, `SAMPLES`, or None."""
+    """Return the length in ms of the unit that a title states, `SAMPLES`, or None."""
     text = _NUMBERED.sub(" ", plain(title))
     letters = re.sub(r"[\W\d]+", " ", text)
     base = next(
@@ -71,28 +71,28 @@ def unit_name(ms: float) -> str:
 
 
 def microvolts(unit: str) -> float | None:
-    """The µV in one of this unit, or None for what is no voltage."""
+    """Return the size of a unit in µV, or None if it is no voltage."""
     text = unicodedata.normalize("NFKC", unit).strip(" []()'\"\0").lower()
     return next((size for name, size in _VOLTS.items() if re.fullmatch(name, text)), None)
 
 
 def voltage_in(title: str) -> str:
-    """The unit that ends a title such as `Fp1 [mV]` or `Fp1_uV`, if any."""
+    """Return the unit that ends a title such as `Fp1 [mV]` or `Fp1_uV`, if any."""
     last = re.search(r"[\s_\[(,:;=/]([^\W\d_]+)\W*$", title)
     return last[1] if last and microvolts(last[1]) else ""
 
 
 def stated_rate_hz(lines: list[str]) -> float | None:
-    """From the lines above a table: a rate by its name, or else the one frequency of no filter."""
+    """Return the rate that these lines name, or their only frequency that is no filter's."""
     lines = [unicodedata.normalize("NFKC", line[:2000]).lower() for line in lines]
-    named = [found for line in lines if (found := _NAMED_RATE.search(line))]
+    named = [match for line in lines if (match := _NAMED_RATE.search(line))]
     others = [
-        found
+        match
         for line in lines
         if not _OTHER_FREQUENCY.search(line)
-        if (found := _HERTZ.search(line))
+        if (match := _HERTZ.search(line))
     ]
-    rates = {_hertz(*found.groups()) for found in named[:1] or others}
+    rates = {_hertz(*match.groups()) for match in named[:1] or others}
     return (rates.pop() or None) if len(rates) == 1 else None
 
 

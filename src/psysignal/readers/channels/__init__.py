@@ -1,1 +1,1 @@
-"""Choosing and naming the channels of a sampled signal."""
+"""This package chooses and names the channels of a sampled signal."""

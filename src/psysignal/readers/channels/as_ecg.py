@@ -1,4 +1,4 @@
-"""The last step of every ECG format: from the chosen leads to a recording."""
+"""The chosen leads of any format become an ECG here."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def as_ecg(
     rate: float,
     microvolts: Sequence[float | None] = (),
 ) -> Sampled:
-    """The last step of every format. `values` may have any unit, which `microvolts` may give."""
+    """Check the leads and return the ECG. `microvolts` gives each lead's unit, if known."""
     if not RATES_HZ[0] <= rate <= RATES_HZ[1]:
         raise source.refusal(
             f"a rate of {rate:g} Hz is outside {RATES_HZ[0]} to {RATES_HZ[1]:,} Hz"
@@ -40,12 +40,12 @@ def as_ecg(
         if count := pulse_samples(ordered, rate):
             ordered[:count] = np.nan
             source.leave_out("a calibration pulse of", [f"{count / rate:.2f} s"])
-    scales = {name: own for name, own in zip(names, microvolts, strict=False) if own}
+    scales = {name: scale for name, scale in zip(names, microvolts, strict=False) if scale}
     return Sampled(values, tuple(names), float(rate), microvolts=scales)
 
 
 def pulse_samples(values: np.ndarray, rate: float) -> int:
-    """How many of the first samples are nothing but exact levels, with steps between them."""
+    """Count the first samples that are a calibration pulse: exact levels with steps between."""
     start = values[: round(_LONGEST_S * rate)]
     still = (start[1:] == start[:-1]).all(axis=1)
     edges = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2)
@@ -62,7 +62,7 @@ def pulse_samples(values: np.ndarray, rate: float) -> int:
 
 
 def with_limb_leads(leads: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """By the laws of Einthoven and Goldberger, in the usual order. I and II share a unit."""
+    """Add the limb leads that follow from I and II, by Einthoven's and Goldberger's laws."""
     if not {"I", "II"} <= leads.keys() or len(leads["I"]) != len(leads["II"]):
         return leads
     limbs = {name: leads[name] for name in ("I", "II")}

@@ -1,4 +1,4 @@
-"""From the chosen channels of any format to an EEG in µV."""
+"""The chosen channels of any format become an EEG in µV here."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _JUDGED_SAMPLES = 2**14
 def as_eeg(
     source: Source, values: np.ndarray, chosen: Chosen, rate: float, stated: Sequence[str]
 ) -> Sampled:
-    """The last step of every format. `values` are the chosen channels, in the `stated` units."""
+    """Check the chosen channels, which are in the `stated` units, and return the EEG."""
     if not _RATES_HZ[0] <= rate <= _RATES_HZ[1]:
         raise source.refusal(f"a rate of {rate:.4g} Hz is not that of a raw EEG")
     if len(values) < 2:
@@ -34,17 +34,17 @@ def as_eeg(
         raise source.refusal(
             f"missing or infinite values in {', '.join(bad)}; name the others with --channels"
         )
-    stated = [own or other for own, other in zip(stated, chosen.units, strict=True)]
+    stated = [in_file or other for in_file, other in zip(stated, chosen.units, strict=True)]
     if ((scales := _microvolts(source, values, chosen.names, stated)) != 1).any():
         values *= scales.astype(np.float32)
     values, names = _without_repeats(source, values, chosen.names)
     bad_names = [name for name in names if name in chosen.bad]
     if source.options.montage:
         mapped = at_ten_twenty(source, names)
-        values = values[:, [names.index(own) for own in mapped]]
+        values = values[:, [names.index(electrode) for electrode in mapped]]
         names, bad_names = (
             list(mapped.values()),
-            [mapped[one] for one in bad_names if one in mapped],
+            [mapped[name] for name in bad_names if name in mapped],
         )
     return Sampled(values, tuple(names), float(rate), bad=tuple(bad_names))
 
@@ -60,9 +60,9 @@ def _microvolts(
     blank, moving = np.isnan(scales), spread > 0
     if blank.all():
         typical = np.median(spread[moving]) if moving.any() else _USUAL_UV
-        scale = next((one for one in _SCALES if typical * one >= _LEAST_UV), 1e6)
-        said = f"it states no unit; by their size its values are taken as {_SCALES[scale]}"
-        (source.taken if scale == 1 else source.warnings).append(f"{said} (--unit decides)")
+        scale = next((size for size in _SCALES if typical * size >= _LEAST_UV), 1e6)
+        guess = f"it states no unit; by their size its values are taken as {_SCALES[scale]}"
+        (source.taken if scale == 1 else source.warnings).append(f"{guess} (--unit decides)")
         return np.full(len(names), scale)
     known = sorted({unit for unit in stated if units.microvolts(unit)})
     source.taken.append(f"unit {' and '.join(known)}, as the file states")

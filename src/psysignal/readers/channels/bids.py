@@ -54,7 +54,7 @@ def events(source: Source) -> list[Event]:
 
 
 def sidecar_of(path: Path, ending: str) -> Path | None:
-    """The nearest whose entities are all among the recording's, as BIDS's inheritance has it."""
+    """Return the nearest sidecar that applies to a recording by BIDS's inheritance."""
     if (beside := path.with_name(f"{path.stem.rpartition('_')[0]}_{ending}")).is_file():
         return beside
     if not path.name.startswith("sub-"):
@@ -62,10 +62,12 @@ def sidecar_of(path: Path, ending: str) -> Path | None:
     entities = set(path.name.split("_")[:-1])
     for folder in path.parents[:4]:
         fitting = [
-            one for one in folder.glob(f"*{ending}") if set(one.name.split("_")[:-1]) <= entities
+            sidecar
+            for sidecar in folder.glob(f"*{ending}")
+            if set(sidecar.name.split("_")[:-1]) <= entities
         ]
         if fitting:
-            return max(fitting, key=lambda one: len(one.name))
+            return max(fitting, key=lambda sidecar: len(sidecar.name))
         if (folder / "dataset_description.json").exists():
             break
     return None

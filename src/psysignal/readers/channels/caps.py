@@ -1,4 +1,4 @@
-"""The electrodes of a numbered cap that lie nearest to the 10-20 positions."""
+"""The electrodes of a numbered cap are matched to the nearest 10-20 positions."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _HYDROCEL = {
 
 
 def at_ten_twenty(source: Source, names: list[str]) -> dict[str, str]:
-    """The file's own name and the position, for each of the 19."""
+    """Map the file's name of each matched electrode to its 10-20 position."""
     caps = {name.casefold(): name for name in known_caps()}
     asked = source.options.montage or ""
     if not (cap := caps.get(asked.casefold())):
@@ -33,14 +33,16 @@ def at_ten_twenty(source: Source, names: list[str]) -> dict[str, str]:
         source.taken.append(f"{len(named)} electrodes at the 10-20 positions, by their own names")
         source.leave_out("channel", [name for name in names if name not in named])
         return {at: at for at in named}
-    own, mapped = _layout(cap)
+    electrodes, mapped = _layout(cap)
     if "Cz" not in names:  # EGI's reference has the last number, where it is stored at all
-        mapped = {f"E{len(own)}" if name == "Cz" else name: at for name, at in mapped.items()}
+        mapped = {
+            f"E{len(electrodes)}" if name == "Cz" else name: at for name, at in mapped.items()
+        }
     numbered = [name for name in names if re.fullmatch(r"[A-H]\d+", name)]
-    strangers = [name for name in numbered if name not in (*own, f"E{len(own)}")]
-    if strangers or 2 * len(numbered) <= len(own):
+    strangers = [name for name in numbered if name not in (*electrodes, f"E{len(electrodes)}")]
+    if strangers or 2 * len(numbered) <= len(electrodes):
         raise source.refusal(
-            f"its {len(names)} channels are not those of the cap {cap}, which has {len(own)}"
+            f"its {len(names)} channels are not those of the cap {cap}, which has {len(electrodes)}"
         )
     if missing := [at for name, at in mapped.items() if name not in names]:
         source.warnings.append(f"it lacks the cap's electrode at {some_of(missing)}")
@@ -57,17 +59,21 @@ def _layout(cap: str) -> tuple[list[str], dict[str, str]]:
     positions = cap_positions(cap)
     if cap.startswith("biosemi") and "Cz" in positions:
         # MNE lists the smaller BioSemi caps by position, in the order of their banks.
-        own = [f"{'AB'[n // 32]}{n % 32 + 1}" for n in range(len(positions))]
-        named = dict(zip(map(electrode_name, positions), own, strict=True))
-        return own, {named[at]: at for at in TEN_TWENTY if at in named}
-    own = [f"E{name}" if name.isdigit() else numbered_name(name) or name for name in positions]
-    if "HydroCel" in cap and (size := len(own) // 2 * 2) in _HYDROCEL:
+        electrodes = [f"{'AB'[n // 32]}{n % 32 + 1}" for n in range(len(positions))]
+        named = dict(zip(map(electrode_name, positions), electrodes, strict=True))
+        return electrodes, {named[at]: at for at in TEN_TWENTY if at in named}
+    electrodes = [
+        f"E{name}" if name.isdigit() else numbered_name(name) or name for name in positions
+    ]
+    if "HydroCel" in cap and (size := len(electrodes) // 2 * 2) in _HYDROCEL:
         numbers = iter(_HYDROCEL[size])
         mapped = {at if at == "Cz" else f"E{next(numbers)}": at for at in TEN_TWENTY}
-        return [*own[:size], "Cz"], mapped
+        return [*electrodes[:size], "Cz"], mapped
     # A cap that is drawn on a sphere is tilted against a real head, so it is compared with another.
     on_sphere = cap.startswith(("biosemi", "easycap"))
     wanted = standard_positions("biosemi64" if on_sphere else None)
     apart = np.array([wanted[at] for at in TEN_TWENTY]) @ -np.array(list(positions.values())).T
     rows, columns = linear_sum_assignment(apart)
-    return own, {own[column]: TEN_TWENTY[row] for row, column in zip(rows, columns, strict=True)}
+    return electrodes, {
+        electrodes[column]: TEN_TWENTY[row] for row, column in zip(rows, columns, strict=True)
+    }

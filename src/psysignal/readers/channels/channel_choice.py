@@ -1,4 +1,4 @@
-"""Which of a file's channels make the recording, by the user's word, the file's and their names."""
+"""A recording's channels are chosen by the user's options, their stated types and their names."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _MOST_LEADS = 15
 
 @dataclass(frozen=True)
 class Offered:
-    """A file's channels. `types` are those it states, in lower case, and empty where it has none.
+    """Describes a file's channels. `types` are in lower case, and empty where none is stated.
 
     `likely` marks those that could be the signal though their names do not say so. Where it is
     None, all could.
@@ -39,7 +39,7 @@ class Offered:
 
 @dataclass(frozen=True)
 class Chosen:
-    """`units` are those of a BIDS channels.tsv, for channels whose file states none."""
+    """Describes the chosen channels. `units` come from a BIDS channels.tsv."""
 
     picks: list[int]
     names: list[str]
@@ -48,7 +48,7 @@ class Chosen:
 
 
 def kind_of(source: Source, offered: Offered) -> str | None:
-    """An EEG where there is one, since a sleep study has an ECG too."""
+    """Return the signal that the channels hold. An EEG wins, since sleep studies have both."""
     labels, types = _described(source, offered)
     asked = _asked(source, labels)
     if asked and all(map(is_ecg_lead, asked)):
@@ -121,7 +121,7 @@ def _asked(source: Source, labels: list[str]) -> tuple[str, ...]:
 
 
 def _described(source: Source, offered: Offered) -> tuple[list[str], list[str]]:
-    """The labels as the user names them, and the types with those of a channels.tsv over them."""
+    """Return the labels and types, as channels.tsv and then the user correct them."""
     rows = _sidecar_rows(source, offered.labels)
     stated = offered.types or [""] * len(rows)
     types = [row.get("type", "").lower() or kind for row, kind in zip(rows, stated, strict=True)]
@@ -152,7 +152,7 @@ def _described(source: Source, offered: Offered) -> tuple[list[str], list[str]]:
 
 
 def _eeg(labels: list[str], types: list[str]) -> list[str | None]:
-    """A stated type wins over the name."""
+    """Return each channel's EEG name, or None. A stated type wins over the label."""
     possible = [
         label if kind in ("", EEG) else "" for label, kind in zip(labels, types, strict=True)
     ]
@@ -179,8 +179,8 @@ def _pick_eeg(
     for word in () if source.options.montage else _asked(source, labels):
         by_label = [n for n, label in enumerate(labels) if label.casefold() == word.casefold()]
         tidy = channels.channel_name(word).casefold()
-        if found := by_label or [n for n, name in named.items() if name.casefold() == tidy]:
-            asked |= {n: named.get(n) or channels.channel_name(labels[n]) for n in found}
+        if places := by_label or [n for n, name in named.items() if name.casefold() == tidy]:
+            asked |= {n: named.get(n) or channels.channel_name(labels[n]) for n in places}
         elif not source.options.other_channels:
             raise source.refusal(
                 f"missing channel {word} ({_listed(labels)}); --channel-names renames"
@@ -212,7 +212,7 @@ def _pick_leads(
         if is_ecg_lead(label) and not types[n] and "status" not in label.lower()
     ]
     if picks and not any(electrodes):
-        near = (n for n, one in enumerate(stated) if channels.is_lead_in_company(one))
+        near = (n for n, label in enumerate(stated) if channels.is_lead_in_company(label))
         picks = sorted({*picks, *(n for n in near if not types[n])})
     if len(picks) >= 3 and not any(electrodes):
         chest = (n for n, name in enumerate(map(electrode_name, labels)) if name in CHEST_LEADS)

@@ -1,1 +1,1 @@
-"""Opening the binary files and workbooks that recordings come in."""
+"""This package opens the binary files and workbooks that recordings and sheets come in."""

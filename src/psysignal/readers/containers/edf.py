@@ -1,4 +1,4 @@
-"""Checks on EDF and BDF files that the libraries which read them leave out."""
+"""EDF and BDF files get the checks here that the libraries which read them leave out."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class EdfHeader:
 
 
 def read_header(path: Path) -> EdfHeader:
-    """Refuses a cut-off file. The fields that name the patient are not looked at."""
+    """Read the header, but not the fields that name the patient. Refuse a cut-off file."""
     check_file(path, MAX_SIGNAL_BYTES)
     with path.open("rb") as stream:
         fixed = stream.read(256)
@@ -67,7 +67,7 @@ def open_edf(path: Path, header: EdfHeader) -> Any:
 
 
 def has_gaps(path: Path, header: EdfHeader) -> bool:
-    """Some devices write EDF+D for every file, so the records' own times decide."""
+    """Tell gaps by the records' own times, since some devices always write EDF+D."""
     if not header.may_have_gaps:
         return False
     try:

@@ -1,4 +1,4 @@
-"""The text format of the Moscow EEG set: one number a line, channel after channel."""
+"""The Moscow EEG set is text with one number a line, channel after channel."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Checking the tags of a MATLAB file up to v7 before SciPy reads it.
+"""The tags of a MATLAB file up to v7 are checked before SciPy reads it.
 
 SciPy looks a tag's type up without checking it, so one damaged byte can end the whole process
 (scipy/scipy#25349). This follows the elements in the order in which SciPy does.
@@ -33,7 +33,7 @@ class _Cursor:
         return struct.unpack_from(f"{self.order}{count}I", self.data, self.at - 4 * count)
 
     def element(self) -> tuple[int, int]:
-        """Passes one, and returns the start and the size of its values."""
+        """Pass one element, and return the start and the size of its values."""
         kind, size = self.words(2)
         if kind >> 16:  # up to four bytes are kept in the tag itself
             kind, size, start = kind & 0xFFFF, kind >> 16, self.at - 4
@@ -49,7 +49,7 @@ class _Cursor:
 
 
 def check_tags(path: Path) -> None:
-    """A file of another kind or version passes, for its own reader to judge."""
+    """Refuse damaged tags. A file of another kind or version is left to its own reader."""
     with path.open("rb") as stream:
         if not (order := _ORDERS.get(stream.read(128)[124:])):
             return

@@ -1,4 +1,4 @@
-"""The MATLAB files of the Semmelweis EEG set: `data_ec` in µV, with its rows named in `hdr`."""
+"""The Semmelweis EEG set has `data_ec` in µV in MATLAB files, with its rows named in `hdr`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The worksheets of a workbook, as rows of text."""
+"""The worksheets of a workbook are read as rows of text."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _LAST_COLUMN = 1000
 
 @dataclass(frozen=True)
 class Worksheet:
-    """`rows` go by their numbers, and none is empty. `strays` are cells far right of any table."""
+    """Holds a worksheet's filled rows by number. `strays` are cells far right of any table."""
 
     name: str
     hidden: bool
@@ -32,7 +32,7 @@ class Worksheet:
 
 
 def is_workbook(path: Path) -> bool:
-    """Some programs write text under the name .xls."""
+    """Tell a workbook by its suffix, and by its content under .xls, which may be text."""
     if path.suffix.lower() != ".xls":
         return path.suffix.lower() in SUFFIXES
     with path.open("rb") as stream:
@@ -40,7 +40,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_worksheets(path: Path, as_shown: bool = False) -> list[Worksheet]:
-    """With `as_shown`, the 7 that Excel shows as 007 keeps its zeros, which is slower."""
+    """Read all worksheets. The slower `as_shown` keeps the zeros of a 7 shown as 007."""
     check_file(path, _MAX_BYTES)
     is_xlsx = path.suffix.lower() in SUFFIXES[:2]
     try:
@@ -60,8 +60,8 @@ def read_worksheets(path: Path, as_shown: bool = False) -> list[Worksheet]:
 
 
 def find_worksheet(sheets: list[Worksheet], name: str) -> Worksheet | None:
-    """By its name in any case, or by its number from 1."""
-    named = [one for one in sheets if one.name.strip().casefold() == name.strip().casefold()]
+    """Return a worksheet by its name in any case, or by its number from 1."""
+    named = [sheet for sheet in sheets if sheet.name.strip().casefold() == name.strip().casefold()]
     numbered = sheets[int(name) - 1 : int(name)] if name.isdecimal() else []
     return next(iter(named + numbered), None)
 
@@ -86,16 +86,18 @@ def _through_openpyxl(path: Path) -> list[Worksheet]:
     with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
         for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # or each row is padded to the farthest cell of any
-            found = Worksheet(sheet.title, sheet.sheet_state != "visible", {})
+            worksheet = Worksheet(sheet.title, sheet.sheet_state != "visible", {})
             for number, row in enumerate(sheet.iter_rows(), 1):
                 if (seen := seen + len(row) + 10) > _MOST_CELLS:
                     raise InputError(path, f"worksheet '{sheet.title}' has too many cells")
                 if row and (cells := _trimmed(list(map(_as_shown, row[:_LAST_COLUMN])))):
-                    found.rows[number] = cells
+                    worksheet.rows[number] = cells
                 if len(row) > _LAST_COLUMN:
                     far = row[_LAST_COLUMN:]
-                    found.strays.extend(one.coordinate for one in far if one.value is not None)
-            sheets.append(found)
+                    worksheet.strays.extend(
+                        cell.coordinate for cell in far if cell.value is not None
+                    )
+            sheets.append(worksheet)
     return sheets
 
 

@@ -1,4 +1,4 @@
-"""A program that prints a workbook's worksheets as JSON lines, within a limit on its memory.
+"""This program prints a workbook's worksheets as JSON lines, within a limit on its memory.
 
 calamine lays out every cell between a sheet's corners, so one stray cell far away makes it ask
 for hundreds of GB, and abort. That must not end the process that reads a batch.

@@ -1,1 +1,1 @@
-"""A file a format: how it is recognised, and how it is read."""
+"""Each module says how a format, or a family of them, is recognised and read."""

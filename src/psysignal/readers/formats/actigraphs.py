@@ -1,4 +1,4 @@
-"""The exports of actigraphs that are more than a table with titles and time stamps."""
+"""Some actigraphs export more than a table with titles and time stamps."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Biopac's AcqKnowledge files, whose channels are named and may differ in rate."""
+"""Biopac's AcqKnowledge files have named channels, which may differ in rate."""
 
 from __future__ import annotations
 
@@ -20,17 +20,21 @@ from psysignal.signals.resampling import resample
 def _channels(source: Source) -> list[Any]:
     import bioread
 
-    found = bioread.read_file(str(source.path))
-    if found is None or not found.channels or any(one.raw_data is None for one in found.channels):
+    recording = bioread.read_file(str(source.path))
+    if (
+        recording is None
+        or not recording.channels
+        or any(channel.raw_data is None for channel in recording.channels)
+    ):
         raise source.refusal("cannot be read as a Biopac file; it may be cut off")
-    return list(found.channels)
+    return list(recording.channels)
 
 
 def _offered(source: Source) -> Offered:
     """A rate or an interval that was calculated from the ECG has its name, but not its unit."""
     channels = source.once(_channels)
-    types = ["" if units.microvolts(one.units) else "other" for one in channels]
-    return Offered([one.name for one in channels], types)
+    types = ["" if units.microvolts(channel.units) else "other" for channel in channels]
+    return Offered([channel.name for channel in channels], types)
 
 
 def recognise(source: Source) -> str | None:
@@ -43,14 +47,16 @@ def recognise(source: Source) -> str | None:
 def read(source: Source, kind: str) -> Sampled:
     chosen = choose(source, kind, _offered(source))
     channels = [source.once(_channels)[pick] for pick in chosen.picks]
-    rate = max(one.samples_per_second for one in channels)
-    columns = [resample(one.data, one.samples_per_second, rate) for one in channels]
-    values = np.column_stack([one[: min(map(len, columns))] for one in columns]).astype(np.float32)
+    rate = max(channel.samples_per_second for channel in channels)
+    columns = [resample(channel.data, channel.samples_per_second, rate) for channel in channels]
+    values = np.column_stack([column[: min(map(len, columns))] for column in columns]).astype(
+        np.float32
+    )
     if kind == EEG:
-        return as_eeg(source, values, chosen, rate, [one.units for one in channels])
-    scales = [units.microvolts(one.units) for one in channels]
-    values *= [one or 1 for one in scales]
-    return as_ecg(source, values, chosen.names, rate, [one and 1 for one in scales])
+        return as_eeg(source, values, chosen, rate, [channel.units for channel in channels])
+    scales = [units.microvolts(channel.units) for channel in channels]
+    values *= [scale or 1 for scale in scales]
+    return as_ecg(source, values, chosen.names, rate, [scale and 1 for scale in scales])
 
 
 FORMAT = Format("Biopac", (ECG, EEG), recognise, read)

@@ -1,4 +1,4 @@
-"""EDF and BDF, with an EEG, an ECG or both."""
+"""An EDF or BDF file may hold an EEG, an ECG or both."""
 
 from __future__ import annotations
 
@@ -75,7 +75,7 @@ def read(source: Source, kind: str) -> Sampled:
 
 
 def _microvolts(signal: Any) -> float | None:
-    """Of one digital step."""
+    """Return the size of one digital step in µV, if the unit is a voltage."""
     unit, steps = (
         units.microvolts(signal.physical_dimension),
         signal.digital_max - signal.digital_min,

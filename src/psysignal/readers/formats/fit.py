@@ -1,17 +1,24 @@
-"""The hrv messages of a Garmin FIT file."""
+"""Garmin's FIT files hold heartbeats in their hrv messages, also when converted to CSV."""
 
 from __future__ import annotations
+
+import re
 
 import numpy as np
 
 from psysignal.errors import counted
+from psysignal.readers.base import delimited
 from psysignal.readers.base.options import RR
-from psysignal.readers.base.series import as_series, with_gaps
+from psysignal.readers.base.series import MAX_BYTES, as_series, with_gaps
 from psysignal.readers.base.source import Format, Source
+from psysignal.readers.tables.columns import Column, Table
+from psysignal.readers.tables.rr_table import read_beats
 from psysignal.signals.recordings import RRSeries
 
 _SHORTEST_GAP_S = 3
 NO_HRV = "has no hrv messages; switch on 'Log HRV' on the device"
+_CSV_HEADER = re.compile(r'(?im)^"?Type"?([,;\t])\s*"?Local Number"?\1\s*"?Message')
+_CSV_RECORD = re.compile(r"(?i)\W*data\W+\d+\W+record\W+timestamp\W+(\d+)")
 
 
 def recognise(source: Source) -> str | None:
@@ -69,3 +76,32 @@ def with_lost_time(source: Source, series: RRSeries, stamps_s: np.ndarray) -> RR
 
 
 FORMAT = Format("Garmin FIT", (RR,), recognise, read)
+
+
+def _recognise_csv(source: Source) -> str | None:
+    return RR if _CSV_HEADER.search(source.first_text) else None
+
+
+def _read_csv(source: Source, kind: str) -> RRSeries:
+    """Read a FIT file as Garmin's FitCSVTool writes it, with a row for each message."""
+    delimiter = _CSV_HEADER.findall(source.first_text)[0]
+    cells, lines, stamps, clock = [], [], [], np.nan
+    for number, line in enumerate(source.read_text(MAX_BYTES).split("\n"), 1):
+        row = delimited.split_line(line, delimiter) if "hrv" in line[:40].lower() else []
+        if stamp := _CSV_RECORD.match(line):
+            clock = float(stamp[1])
+        if len(row) > 4 and (row[0].lower(), row[2].lower()) == ("data", "hrv"):
+            cells.append(f"{row[4]}|")
+            lines.append(number)
+            beats = (
+                cell for cell in row[4].split("|") if 0 < delimited.parse_numbers([cell])[0] < 65
+            )
+            stamps += [clock for _ in beats]
+    if not cells:
+        raise source.refusal(NO_HRV)
+    series = read_beats(source, Table([Column("hrv intervals", cells)], lines))
+    is_timed = len(stamps) == len(series.rr_ms)
+    return with_lost_time(source, series, np.array(stamps)) if is_timed else series
+
+
+CSV = Format("FIT as CSV", (RR,), _recognise_csv, _read_csv)

@@ -1,4 +1,4 @@
-"""What ECG machines and hospital archives export. Only samples and intervals leave the file."""
+"""Only samples and intervals are taken from what ECG machines and hospital archives export."""
 
 from __future__ import annotations
 
@@ -46,13 +46,13 @@ _DOUBTS = {
 
 
 def _root(source: Source) -> list[str]:
-    """The name of the first element, and those of its attributes."""
+    """Return the name of the first XML element, and those of its attributes."""
     if not source.first_text.startswith("<"):
         return []
     with source.path.open("rb") as stream:
         start = stream.read(2**16)
-    found = _ROOT.match(leading_text(start).lstrip("\ufeff"))
-    return re.findall(r"^\w+|\w+(?==)", found[1]) if found else []
+    root = _ROOT.match(leading_text(start).lstrip("\ufeff"))
+    return re.findall(r"^\w+|\w+(?==)", root[1]) if root else []
 
 
 def _recognise(sign: bytes | str, source: Source) -> str | None:
@@ -83,13 +83,13 @@ def _parsed(name: str, source: Source) -> Any:
         raise source.refusal(
             f"is {name}, but cannot be decoded; it may be cut off or damaged"
         ) from None
-    said = " ".join(str(one.message) for one in caught)
-    if "may be truncated" in said:
+    complaints = " ".join(str(warning.message) for warning in caught)
+    if "may be truncated" in complaints:
         raise source.refusal("cut off: it has fewer samples than its header promises")
-    promised, held = (record.raw_metadata.get(one) for one in ("ecg_size", "samples_per_lead"))
+    promised, held = (record.raw_metadata.get(key) for key in ("ecg_size", "samples_per_lead"))
     if promised and held < promised != held * len(record.leads):  # ISHNE's writers count either way
         source.warnings.append("it has fewer samples than its header says, and may be cut off")
-    source.warnings += [doubt for words, doubt in _DOUBTS.items() if re.search(words, said)]
+    source.warnings += [doubt for words, doubt in _DOUBTS.items() if re.search(words, complaints)]
     return record
 
 
@@ -164,19 +164,23 @@ def _xml_text(source: Source) -> str:
 
 
 def _machine_values(record: Any) -> dict[str, float]:
-    own, raw = record.measurements, record.raw_metadata
-    found = {"qt_ms": own.qt_interval, "pr_ms": own.pr_interval, "qrs_ms": own.qrs_duration}
+    measured, raw = record.measurements, record.raw_metadata
+    values = {
+        "qt_ms": measured.qt_interval,
+        "pr_ms": measured.pr_interval,
+        "qrs_ms": measured.qrs_duration,
+    }
     # SCP-ECG has boundaries in place of intervals.
     for name, ends in {
         "qt_ms": ("qrs_onset", "t_offset"),
         "pr_ms": ("p_onset", "qrs_onset"),
         "qrs_ms": ("qrs_onset", "qrs_offset"),
     }.items():
-        start, end = (record.annotations.get(f"median_{one}_ms") for one in ends)
-        if not found[name] and start and end:
-            found[name] = float(end) - float(start)
-    found["pacing_spikes"] = len(raw.get("pacemaker_spikes", ()))
-    found["pacemaker"] = (
+        start, end = (record.annotations.get(f"median_{boundary}_ms") for boundary in ends)
+        if not values[name] and start and end:
+            values[name] = float(end) - float(start)
+    values["pacing_spikes"] = len(raw.get("pacemaker_spikes", ()))
+    values["pacemaker"] = (
         record.patient.has_pacemaker
         or any(text != "0" for text in raw.get("pace_spikes", {}).values())  # MUSE
         or any(
@@ -185,7 +189,7 @@ def _machine_values(record: Any) -> dict[str, float]:
             for flag in ("atrialpaceflag", "ventdualpaceflag")
         )
     )
-    return {name: float(value) for name, value in found.items() if value and 0 < value < 2000}
+    return {name: float(value) for name, value in values.items() if value and 0 < value < 2000}
 
 
 FORMATS = (

@@ -1,4 +1,4 @@
-"""MATLAB files of any version: Semmelweis's, FieldTrip's, EEGLAB's, or plain variables."""
+"""MATLAB files of any version may be Semmelweis's, FieldTrip's, EEGLAB's or plain variables."""
 
 from __future__ import annotations
 
@@ -54,31 +54,39 @@ def _variables(source: Source) -> dict[str, Any]:
 
 
 def _named(source: Source, pattern: re.Pattern[str]) -> list[Any]:
-    """FieldTrip also keeps the names and rate of the file that it came from."""
+    """Return the variables so named, before FieldTrip's copies from the original file."""
     variables = source.once(_variables)
     places = [place for place in variables if pattern.fullmatch(place.rpartition(".")[2])]
-    own = [one for one in places if not {"cfg", "hdr", "elec", "grad"} & set(one.split("."))]
-    return [variables[place] for place in own or places]
+    current = [
+        place for place in places if not {"cfg", "hdr", "elec", "grad"} & set(place.split("."))
+    ]
+    return [variables[place] for place in current or places]
 
 
 def _matrix(source: Source) -> tuple[str, np.ndarray]:
-    """The one variable that could be a recording, as samples x channels."""
-    found = {}
-    for place, one in source.once(_variables).items():
-        trials = isinstance(one, list) and all(np.ndim(part) == 2 for part in one) and len(one) > 0
-        array = np.hstack(one) if trials else one
+    """Return the one variable that could be a recording, as samples x channels."""
+    matrices = {}
+    for place, variable in source.once(_variables).items():
+        trials = (
+            isinstance(variable, list)
+            and all(np.ndim(part) == 2 for part in variable)
+            and len(variable) > 0
+        )
+        array = np.hstack(variable) if trials else variable
         numeric = isinstance(array, np.ndarray) and array.dtype.kind in "fiu"
         other = any(map(_NO_SIGNAL.fullmatch, place.split(".")))
         if numeric and array.size >= _FEWEST and not other:
-            found[place] = array, len(one) if trials else 1
+            matrices[place] = array, len(variable) if trials else 1
     if asked := source.options.column:
-        found = {
-            place: one for place, one in found.items() if place.lower().endswith(asked.lower())
+        matrices = {
+            place: matrix
+            for place, matrix in matrices.items()
+            if place.lower().endswith(asked.lower())
         }
-    if len(found) != 1:
-        has = f"several variables ({some_of(list(found))})" if found else "no variable"
+    if len(matrices) != 1:
+        has = f"several variables ({some_of(list(matrices))})" if matrices else "no variable"
         raise source.refusal(f"a MATLAB file in which {has} could be the recording; give --column")
-    ((place, (array, parts)),) = found.items()
+    ((place, (array, parts)),) = matrices.items()
     if array.ndim > 2:
         raise source.refusal(f"the MATLAB variable {place} is in epochs; save it as an EEGLAB .set")
     if parts > 1:
@@ -103,8 +111,12 @@ def recognise(source: Source) -> str | None:
     place, array = source.once(_matrix)
     if names_intervals(place) or source.options.interval_ms:
         return RR
-    said = re.search(f"(?i){EEG}|{ECG}", place)
-    kind = source.options.kind or kind_of(source, _offered(source)) or (said and said[0].lower())
+    named_kind = re.search(f"(?i){EEG}|{ECG}", place)
+    kind = (
+        source.options.kind
+        or kind_of(source, _offered(source))
+        or (named_kind and named_kind[0].lower())
+    )
     if not kind:
         raise source.refusal(
             f"a MATLAB file with {array.shape[0]:,} x {array.shape[1]} values and no channel "
@@ -124,9 +136,11 @@ def read(source: Source, kind: str) -> Recording:
     source.options = source.options.updated(column=None)
     if kind == RR:
         titles = [place] if array.shape[1] == 1 else [""] * array.shape[1]
-        columns = [Column(*one) for one in zip(titles, array.T.astype(str).tolist(), strict=True)]
+        columns = [
+            Column(*titled) for titled in zip(titles, array.T.astype(str).tolist(), strict=True)
+        ]
         return read_beats(source, Table(columns, list(range(1, len(array) + 1))))
-    rates = {float(one) for one in _named(source, _RATE) if np.ndim(one) == 0}
+    rates = {float(value) for value in _named(source, _RATE) if np.ndim(value) == 0}
     if not (rate := rates.pop() if len(rates) == 1 else source.options.sampling_rate_hz):
         raise source.refusal("a MATLAB file that states no sampling rate; give --rate HZ")
     chosen = choose(source, kind, _offered(source, kind))

@@ -1,4 +1,4 @@
-"""The .eea files of the Moscow EEG set."""
+"""The .eea files of the Moscow EEG set are a format for users' files too."""
 
 from __future__ import annotations
 

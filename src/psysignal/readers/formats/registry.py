@@ -1,73 +1,37 @@
-"""Every format, in the order in which it is asked. The last takes whatever is left."""
+"""Every format is listed here, in the order in which it is asked. The last takes what is left."""
 
 from __future__ import annotations
 
 from psysignal.readers.formats import (
     actigraphs,
-    apple_watch,
-    bids_physio,
     biopac,
-    brainvision,
-    cell_waveform,
-    channel_rows,
     edf,
-    eeglab,
-    emotiv,
-    empatica,
-    fif,
     fit,
-    fit_csv,
+    heartbeat_exports,
     hospital_ecg,
-    json_export,
-    kubios,
-    makers_eeg,
     matlab,
     moscow,
-    openbci,
-    opensignals,
-    polar_hrm,
+    nested,
     table,
-    value_list,
+    through_mne,
+    waveform_exports,
     wfdb_beats,
     wfdb_record,
     workbook,
     xdf,
-    xml_export,
 )
-
-_BY_NAME = (
-    wfdb_record,
-    wfdb_beats,
-    edf,
-    brainvision,
-    eeglab,
-    fif,
-    matlab,
-    moscow,
-    fit,
-    workbook,
-    biopac,
-)
-_BY_CONTENT = (
-    bids_physio,
-    xdf,
-    emotiv,
-    polar_hrm,
-    json_export,
-    xml_export,
-    opensignals,
-    openbci,
-    kubios,
-    fit_csv,
-    empatica,
-)
-_BY_SHAPE = (apple_watch, cell_waveform, channel_rows, value_list, table)
 
 FORMATS = (
     *hospital_ecg.FORMATS,
-    *makers_eeg.FORMATS,
-    *(module.FORMAT for module in _BY_NAME),
+    *through_mne.FORMATS,
+    *(module.FORMAT for module in (wfdb_record, wfdb_beats, edf, matlab, moscow, fit)),
+    *(module.FORMAT for module in (workbook, biopac, xdf)),
+    # The rest are text: first those with words of their own, then those known by their shape.
     *actigraphs.FORMATS,
-    wfdb_beats.LISTING,
-    *(module.FORMAT for module in (*_BY_CONTENT, *_BY_SHAPE)),
+    *(wfdb_beats.LISTING, waveform_exports.BIDS_PHYSIO, waveform_exports.EMOTIV),
+    *(heartbeat_exports.POLAR_HRM, nested.JSON, nested.XML),
+    *(waveform_exports.OPENSIGNALS, waveform_exports.OPENBCI),
+    *(heartbeat_exports.KUBIOS, fit.CSV, heartbeat_exports.EMPATICA),
+    *(waveform_exports.APPLE_WATCH, waveform_exports.IN_ONE_CELL),
+    *(table.IN_ROWS, table.IN_ONE_LINE, table.FORMAT),
 )

@@ -1,4 +1,4 @@
-"""A delimited table or a plain column, of any signal."""
+"""A text table may hold any signal: in columns, in a row for each channel, or in one line."""
 
 from __future__ import annotations
 
@@ -9,17 +9,28 @@ import numpy as np
 from psysignal.errors import InputError
 from psysignal.readers.activity.columns import holds_activity, holds_raw_acceleration
 from psysignal.readers.activity.epoch_table import read_table
-from psysignal.readers.base.options import ACTIVITY, ALL_KINDS, ECG, EEG, RR
+from psysignal.readers.base import delimited
+from psysignal.readers.base.options import ACTIVITY, ALL_KINDS, ECG, EEG, KINDS, RR
+from psysignal.readers.base.series import check_count
 from psysignal.readers.base.source import Format, Source
+from psysignal.readers.base.text import MB
 from psysignal.readers.channels.channel_choice import Offered, kind_of
-from psysignal.readers.tables.columns import names_intervals
-from psysignal.readers.tables.rr_table import read_text_table
+from psysignal.readers.tables.columns import Column, Table, names_intervals
+from psysignal.readers.tables.rr_table import read_beats, read_text_table
 from psysignal.readers.tables.sampled_table import Head, read_head, read_samples
+from psysignal.signals.channels import electrode_name, is_ecg_lead
 from psysignal.signals.recordings import Recording
+
+_MAX_LIST_BYTES = 30 * MB
+_MOST_IN_A_LIST = 2_000_000
+_LIST = re.compile(r"(?:([^\d\r\n]{1,60})[\r\n]+)?[^\r\n]*\s*")
+_MAX_ROWS_BYTES = 40 * MB
+_MOST_IN_ROWS = 6_000_000
+_ROW = re.compile(r'"?([^\d\s",;][^\t",;\n]{0,30})?"?([\t,;])(?: ?(?:(?!\2)[-+\d.,eE])++\2){150}')
 
 
 def recognise(source: Source) -> str:
-    """By its titles, else by the lines above it. With a rate and no such word, it is an ECG."""
+    """Tell the signal by the titles, else by the lines above. With only a rate it is an ECG."""
     options = source.options
     try:
         head = source.once(read_head)
@@ -66,3 +77,66 @@ def read(source: Source, kind: str) -> Recording:
 
 
 FORMAT = Format("text table", ALL_KINDS, recognise, read)
+
+
+def _recognise_list(source: Source) -> str | None:
+    """A title may stand in a line above."""
+    if not _LIST.fullmatch(source.first_text) or len(re.split(r"[\s,;]+", source.first_text)) <= 9:
+        return None
+    if "\0" in source.first_text or not re.search(r"\d[\s,;]+-?\d", source.first_text):
+        return None
+    return ECG if source.options.sampling_rate_hz and not source.options.interval_ms else RR
+
+
+def _read_list(source: Source, kind: str) -> Recording:
+    """Read values in one line, with commas, semicolons or spaces between them."""
+    text = source.read_text(_MAX_LIST_BYTES).strip()
+    title, _, line = text.rpartition("\n")
+    if len(title) > 100:
+        raise source.refusal("its lines are too long for a table, and too many for a list")
+    separator = ";" if ";" in line else "\t" if "\t" in line else None
+    count = line.count(separator) if separator else max(line.count(","), line.count(" "))
+    if count > _MOST_IN_A_LIST:
+        raise source.refusal(f"its one line has more than the limit of {_MOST_IN_A_LIST:,} values")
+    check_count(source, count)
+    spaced = separator is None and " " in line and ", " not in line
+    cells = (line if separator or spaced else line.replace(",", " ")).strip("[]").split(separator)
+    cells = [cell for quoted in cells if (cell := quoted.strip(' "').removesuffix("ms"))]
+    if not title and cells[0][:1].isalpha():
+        title = cells.pop(0)
+    if kind != RR:
+        return read(source.holding("\n".join([title.strip(), *cells, ""])), kind)
+    return read_beats(source, Table([Column(title.strip(), cells)], [1] * len(cells)))
+
+
+IN_ONE_LINE = Format("list in one line", KINDS, _recognise_list, _read_list)
+
+
+def _turned(source: Source) -> Source:
+    text, delimiter = source.read_text(_MAX_ROWS_BYTES), _ROW.match(source.first_text)[2]  # type: ignore[index]
+    if text.count(delimiter) > _MOST_IN_ROWS:
+        raise source.refusal(
+            f"over {_MOST_IN_ROWS:,} values in rows; save it with a column a channel"
+        )
+    rows = [line.rstrip(delimiter).split(delimiter) for line in text.split("\n") if line.strip()]
+    if len(set(map(len, rows))) > 1:
+        raise source.refusal("its rows differ in length; is the file cut off?")
+    return source.holding("\n".join(map("\t".join, zip(*rows, strict=True))) + "\n")
+
+
+def _recognise_rows(source: Source) -> str | None:
+    if not (row := _ROW.match(source.first_text)) or not (name := row[1] or ""):
+        return None
+    if delimited.is_number(name) or not (
+        electrode_name(name) or is_ecg_lead(name) or re.match(r"(?i)time|e\d", name)
+    ):
+        return None
+    return EEG if recognise(source.once(_turned)) == EEG else ECG
+
+
+def _read_rows(source: Source, kind: str) -> Recording:
+    """Read a table with a row for each channel, headed by its name, as EEGLAB exports it."""
+    return read(source.once(_turned), kind)
+
+
+IN_ROWS = Format("table with a row a channel", (EEG, ECG), _recognise_rows, _read_rows)

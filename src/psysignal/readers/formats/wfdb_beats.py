@@ -1,4 +1,4 @@
-"""WFDB beat annotations, alone or as a record that has no signal."""
+"""WFDB's beat annotations are read from their own files, or from a listing in text."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _LISTING_SIGNS = re.compile(
 
 
 def recognise(source: Source) -> str | None:
-    """Other programs write text under these names too."""
+    """Know annotations by a binary file, since other programs write text under their suffixes."""
     is_text = "".join(source.first_text.split()).isprintable() and source.first_text
     return RR if source.suffix in ANNOTATION_SUFFIXES and not is_text else None
 
@@ -53,12 +53,12 @@ def read_annotations(source: Source, path: Path) -> RRSeries:
         raise source.refusal("cut off, or not a WFDB annotation file")
     beside = path.absolute() if path.with_suffix(".hea").exists() else path.resolve()
     beside = beside if beside.suffix == path.suffix else path.absolute()
-    found = wfdb.rdann(str(beside.with_suffix("")), path.suffix[1:])
-    if not (rate := found.fs or source.options.sampling_rate_hz):
+    annotations = wfdb.rdann(str(beside.with_suffix("")), path.suffix[1:])
+    if not (rate := annotations.fs or source.options.sampling_rate_hz):
         raise source.refusal(
             f"states no sampling rate; put {path.stem}.hea beside it, or give --rate"
         )
-    return _labelled_beats(source, path, found.sample, np.array(found.symbol), rate)
+    return _labelled_beats(source, path, annotations.sample, np.array(annotations.symbol), rate)
 
 
 def _recognise_listing(source: Source) -> str | None:

@@ -1,4 +1,4 @@
-"""WFDB records, by their header."""
+"""A WFDB record is known by its header."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def _fields(source: Source) -> list[list[str]]:
 
 @contextmanager
 def _record_name(source: Source) -> Iterator[str]:
-    """An absolute name, which wfdb never takes for an address.
+    """Yield an absolute name of the record, which wfdb never takes for an address.
 
     Links stay as they are, since git-annex keeps each file in a folder of its own. A header that
     wfdb would refuse for its name or date is copied without them.
@@ -47,7 +47,7 @@ def _record_name(source: Source) -> Iterator[str]:
     path, files = source.path.absolute(), {line[0] for line in signals} - {"~"}
     plain = len(numbers) <= 3 and re.fullmatch(r"[\w-]+", name) and source.start.isascii()
     beside = all(
-        re.fullmatch(r"[\w-]+\.\w+", one) and path.with_name(one).is_file() for one in files
+        re.fullmatch(r"[\w-]+\.\w+", file) and path.with_name(file).is_file() for file in files
     )
     # After a slash, the name counts segments, and the lines name their headers.
     if "/" in name or (
@@ -61,13 +61,16 @@ def _record_name(source: Source) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as scratch:
         links = {file: f"signal{number}.dat" for number, file in enumerate(sorted(files))}
         for file, link in links.items():
-            if not (found := [one / file for one in folders if (one / file).is_file()]):
+            if not (located := [folder / file for folder in folders if (folder / file).is_file()]):
                 raise source.refusal(f"its signal file {file} is missing")
             try:
-                Path(scratch, link).symlink_to(found[0])
+                Path(scratch, link).symlink_to(located[0])
             except OSError:  # on Windows, links need a privilege
-                shutil.copyfile(found[0], Path(scratch, link))
-        lines = [["record", *numbers[:3]], *([links.get(one[0], "~"), *one[1:]] for one in signals)]
+                shutil.copyfile(located[0], Path(scratch, link))
+        lines = [
+            ["record", *numbers[:3]],
+            *([links.get(signal[0], "~"), *signal[1:]] for signal in signals),
+        ]
         text = "".join(" ".join(line) + "\n" for line in lines).replace("µ", "u")
         Path(scratch, "record.hea").write_text(text, encoding="ascii", errors="replace")
         yield str(Path(scratch, "record"))
@@ -123,7 +126,7 @@ def read(source: Source, kind: str) -> Recording:
 def _samples(
     source: Source, frames: int | None, picks: list[int], per_frame: list[int]
 ) -> np.ndarray:
-    """In blocks, since wfdb holds several copies of what it reads."""
+    """Read the samples in blocks, since wfdb holds several copies of what it reads."""
     import wfdb
 
     most, blocks = max(per_frame), []
@@ -141,11 +144,11 @@ def _samples(
 
 def _read_beats(source: Source) -> Recording:
     beside = [source.path.with_suffix(suffix) for suffix in ANNOTATION_SUFFIXES]
-    if not (found := [path for path in beside if path.is_file()]):
+    if not (present := [path for path in beside if path.is_file()]):
         raise source.refusal("has no signal to read here, and no beat annotations lie beside it")
-    others = [path.name for path in found[1:]]
+    others = [path.name for path in present[1:]]
     source.leave_out("annotations", others, "give that file to read it")
-    return read_annotations(source, found[0])
+    return read_annotations(source, present[0])
 
 
 FORMAT = Format("WFDB record", KINDS, recognise, read)

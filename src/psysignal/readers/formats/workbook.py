@@ -1,4 +1,4 @@
-"""A worksheet of Excel or LibreOffice, read as its CSV would be."""
+"""A worksheet of Excel or LibreOffice is read as its CSV would be."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from psysignal.errors import InputError
 from psysignal.readers.base.options import ALL_KINDS
 from psysignal.readers.base.source import Format, Source
 from psysignal.readers.containers import workbook
-from psysignal.readers.formats import actigraphs, table, value_list
+from psysignal.readers.formats import actigraphs, table
 from psysignal.readers.tables.columns import names_intervals
 from psysignal.signals.recordings import Recording
 
@@ -26,13 +26,15 @@ def _attempt(source: Source, sheet: workbook.Worksheet, kind: str | None) -> _Re
     lines = [""] * max(sheet.rows)
     for number, row in sheet.rows.items():
         lines[number - 1] = "\t".join(" ".join(cell.replace('"', "").split()) for cell in row)
-    own = Source(source.path, source.options, "\n".join(lines) + "\n")
-    formats = (*actigraphs.IN_WORKBOOKS, value_list.FORMAT, table.FORMAT)
-    found, held = next((one, held) for one in formats if (held := one.recognise(own)))
+    as_text = Source(source.path, source.options, "\n".join(lines) + "\n")
+    formats = (*actigraphs.IN_WORKBOOKS, table.IN_ONE_LINE, table.FORMAT)
+    layout, held = next(
+        (candidate, held) for candidate in formats if (held := candidate.recognise(as_text))
+    )
     kind = kind or source.options.kind or held
-    if kind not in found.kinds:
-        raise own.refusal(f"holds {held} ({found.name}), not {kind}")
-    return _Reading(sheet, own, kind, found.read(own, kind))
+    if kind not in layout.kinds:
+        raise as_text.refusal(f"holds {held} ({layout.name}), not {kind}")
+    return _Reading(sheet, as_text, kind, layout.read(as_text, kind))
 
 
 def _worksheets(source: Source) -> list[workbook.Worksheet]:
@@ -46,7 +48,7 @@ def _is_summary(sheet: workbook.Worksheet) -> bool:
 
 
 def _chosen(source: Source, kind: str | None = None) -> _Reading:
-    """The one visible worksheet that holds a recording."""
+    """Read the one visible worksheet that holds a recording."""
     sheets = source.once(_worksheets)
     tried = [sheet for sheet in sheets if not sheet.hidden]
     tried = [sheet for sheet in tried if not _is_summary(sheet)] or tried
@@ -56,20 +58,22 @@ def _chosen(source: Source, kind: str | None = None) -> _Reading:
             raise source.refusal(f"has no worksheet '{asked}'; it has: {names}")
         tried = [named]
     readings, failures = [], []
-    for sheet in sorted((one for one in tried if one.rows), key=lambda one: -len(one.rows)):
+    for sheet in sorted(
+        (sheet for sheet in tried if sheet.rows), key=lambda sheet: -len(sheet.rows)
+    ):
         try:
             readings.append(_attempt(source, sheet, kind))
         except InputError as error:
             failures.append((sheet, error.cause))
     # Beside a worksheet that is named for its beats, one that cannot be read is something else.
-    if any(names_intervals(one.name) for one in tried):
-        faulty = [one for one in failures if names_intervals(one[0].name)]
+    if any(names_intervals(sheet.name) for sheet in tried):
+        faulty = [failure for failure in failures if names_intervals(failure[0].name)]
         failures = faulty if faulty or readings else failures
         beats = [reading for reading in readings if names_intervals(reading.sheet.name)]
         if beats and all(len(other.sheet.rows) < 30 for other in readings if other not in beats):
             readings = beats
     if len(readings) > 1:
-        names = " and ".join(f"'{one.sheet.name}'" for one in readings[:6])
+        names = " and ".join(f"'{reading.sheet.name}'" for reading in readings[:6])
         raise source.refusal(f"the worksheets {names} each hold a recording; give --worksheet")
     # A long worksheet with a fault must not lose to a short one of summaries.
     if failures and (
@@ -89,19 +93,21 @@ def recognise(source: Source) -> str | None:
 
 
 def read(source: Source, kind: str) -> Recording:
-    if (found := source.once(_chosen)).kind != kind:
-        found = _chosen(source, kind)
+    if (reading := source.once(_chosen)).kind != kind:
+        reading = _chosen(source, kind)
     why = "from --worksheet" if source.options.worksheet else "the one that holds a recording"
-    source.taken += [f"worksheet '{found.sheet.name}', {why}", *found.source.taken]
-    source.left_out += found.source.left_out
-    source.warnings += found.source.warnings
-    source.events += found.source.events
-    others = [one for one in source.once(_worksheets) if one is not found.sheet and one.rows]
+    source.taken += [f"worksheet '{reading.sheet.name}', {why}", *reading.source.taken]
+    source.left_out += reading.source.left_out
+    source.warnings += reading.source.warnings
+    source.events += reading.source.events
+    others = [
+        sheet for sheet in source.once(_worksheets) if sheet is not reading.sheet and sheet.rows
+    ]
     for hidden, reason in ((True, "hidden"), (False, "no recording")):
-        names = [f"'{one.name}'" for one in others if one.hidden == hidden]
+        names = [f"'{sheet.name}'" for sheet in others if sheet.hidden == hidden]
         source.leave_out("worksheet", names, "" if source.options.worksheet else reason)
-    source.leave_out("cell", found.sheet.strays[:20], "far from the table")
-    return found.recording
+    source.leave_out("cell", reading.sheet.strays[:20], "far from the table")
+    return reading.recording
 
 
 FORMAT = Format("workbook", ALL_KINDS, recognise, read)

@@ -1,4 +1,4 @@
-"""XDF, in which Lab Streaming Layer records several streams side by side."""
+"""Lab Streaming Layer records several streams side by side in XDF."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _RATE_TOLERANCE, _MOST_PASSES = 0.002, 20
 
 
 def _first(node: Any, key: str) -> Any:
-    """pyxdf makes each element of the header a list."""
+    """Return an element of the header, which pyxdf has made a list."""
     return ((node or {}).get(key) or [""])[0] or ""
 
 
@@ -75,9 +75,11 @@ def _of_kind(source: Source, kind: str) -> list[Any]:
     streams = source.once(_streams)
     if asked := source.options.column:
         return [
-            one for one in streams if _first(one["info"], "name").casefold() == asked.casefold()
+            stream
+            for stream in streams
+            if _first(stream["info"], "name").casefold() == asked.casefold()
         ]
-    typed = [one for one in streams if _first(one["info"], "type").lower() == kind]
+    typed = [stream for stream in streams if _first(stream["info"], "type").lower() == kind]
     return typed or (streams if source.options.kind else [])
 
 
@@ -89,7 +91,7 @@ def recognise(source: Source) -> str | None:
 
 
 def read(source: Source, kind: str) -> Sampled:
-    names = [_first(one["info"], "name") for one in source.once(_streams)]
+    names = [_first(stream["info"], "name") for stream in source.once(_streams)]
     if len(fitting := _of_kind(source, kind)) != 1:
         raise source.refusal(
             f"{len(fitting)} of its streams ({some_of(names) or 'none has samples'}) are of type "
@@ -98,7 +100,7 @@ def read(source: Source, kind: str) -> Sampled:
     (stream,) = fitting
     info, samples, stamps = stream["info"], stream["time_series"], stream["time_stamps"]
     source.taken.append(f"the stream {_first(info, 'name')}")
-    source.leave_out("stream", [one for one in names if one != _first(info, "name")])
+    source.leave_out("stream", [name for name in names if name != _first(info, "name")])
     source.options = source.options.updated(column=None)
     rate, lost = _timing(stamps, nominal_hz := float(_first(info, "nominal_srate")))
     if rate != nominal_hz:
@@ -122,7 +124,7 @@ def read(source: Source, kind: str) -> Sampled:
     described = (_first(_first(info, "desc"), "channels") or {}).get("channel", [])
     described = described if len(described) == samples.shape[1] else [{}] * samples.shape[1]
     stem = "E" if kind == EEG else "lead_"
-    labels = [_first(one, "label") or f"{stem}{n}" for n, one in enumerate(described, 1)]
+    labels = [_first(channel, "label") or f"{stem}{n}" for n, channel in enumerate(described, 1)]
     chosen = choose(source, kind, Offered(labels))
     values = samples[:, chosen.picks].astype(np.float32)
     stated = [_first(described[pick], "unit") for pick in chosen.picks]

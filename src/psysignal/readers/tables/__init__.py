@@ -1,1 +1,1 @@
-"""Finding intervals or samples among the columns of a table."""
+"""This package finds intervals or samples among the columns of a table."""

@@ -1,4 +1,4 @@
-"""What a table says of its rows: which are no beats, and which beats its device doubts."""
+"""A table may say which of its rows are no beats, and which beats its device doubts."""
 
 from __future__ import annotations
 
@@ -34,24 +34,30 @@ def _is_yes_or_no(column: Column) -> bool:
 
 
 def offline_rows(table: Table) -> np.ndarray:
-    """Polar writes the time for which the sensor was out of reach among the beats."""
-    found = np.zeros(len(table.lines), bool)
-    for column in (one for one in table.columns if one.named(_OFFLINE) and _is_yes_or_no(one)):
-        found |= np.isin(_words(column), list(_YES))
-    return found
+    """Mark the rows in which Polar writes the time that the sensor was out of reach."""
+    offline = np.zeros(len(table.lines), bool)
+    for column in (
+        column for column in table.columns if column.named(_OFFLINE) and _is_yes_or_no(column)
+    ):
+        offline |= np.isin(_words(column), list(_YES))
+    return offline
 
 
 def check_one_measure(source: Source, table: Table) -> None:
-    """A watch may stream intervals, pulse and stress in one column, and name each in another."""
-    values = [one for one in table.columns if len(one.known) and not one.rises]
-    for names in (one for one in table.columns if not len(one.known) and values):
+    """Refuse a column that mixes measures, such as intervals and pulse, named in another."""
+    values = [column for column in table.columns if len(column.known) and not column.rises]
+    for names in (column for column in table.columns if not len(column.known) and values):
         if not 1 < len(kinds := set(names.cells)) <= 20 or _is_yes_or_no(names):
             continue
         cells = np.array(names.cells)
         groups = {kind: values[0].numbers[cells == kind] for kind in sorted(kinds)}
-        medians = {kind: np.nanmedian(own) for kind, own in groups.items() if len(own) >= _FEWEST}
+        medians = {
+            kind: np.nanmedian(numbers)
+            for kind, numbers in groups.items()
+            if len(numbers) >= _FEWEST
+        }
         beats = [kind for kind in medians if unit_ms(groups[kind])]
-        if beats and any(not 1 / 3 < one / medians[beats[0]] < 3 for one in medians.values()):
+        if beats and any(not 1 / 3 < median / medians[beats[0]] < 3 for median in medians.values()):
             name = names.title or table.columns.index(names) + 1
             raise source.refusal(
                 f"its rows hold several measures ({some_of(list(medians))}); pick one with "
@@ -60,15 +66,15 @@ def check_one_measure(source: Source, table: Table) -> None:
 
 
 def with_flags(source: Source, table: Table, intervals: Column, series: RRSeries) -> RRSeries:
-    """Where rows are the times of beats, there is one interval fewer than rows."""
+    """Add the device's flags. Rows of beat times are one more than their intervals."""
     if re.search("correct|korrig|clean", intervals.words):
         return series
     marks, titles = np.full(len(series.rr_ms), UNMARKED), []
-    for column in (one for one in table.columns if one is not intervals):
-        own = _marks(column)[-len(marks) :]
+    for column in (other for other in table.columns if other is not intervals):
+        flags = _marks(column)[-len(marks) :]
         # One that doubts nearly all means something else.
-        if 0 < (own == NOT_NORMAL).mean() < 0.9:
-            marks = np.where((marks == NOT_NORMAL) | (own == UNMARKED), marks, own)
+        if 0 < (flags == NOT_NORMAL).mean() < 0.9:
+            marks = np.where((marks == NOT_NORMAL) | (flags == UNMARKED), marks, flags)
             titles.append(table.called(column))
     return with_marks(source, series, marks, " and ".join(titles)) if titles else series
 
@@ -78,7 +84,7 @@ def _marks(column: Column) -> np.ndarray:
         return np.full(len(column.cells), UNMARKED)
     if "N" in kinds and kinds <= set(BEAT_LABELS):
         return label_marks(["N", *column.cells])
-    poor = np.isin(column.cells, [one for one in kinds if _POOR.fullmatch(one.lower())])
+    poor = np.isin(column.cells, [word for word in kinds if _POOR.fullmatch(word.lower())])
     if _is_yes_or_no(column) and column.named(_FAULT):
         poor = np.isin(_words(column), list(_YES))
     elif _is_yes_or_no(column) and column.named(_SOUND):

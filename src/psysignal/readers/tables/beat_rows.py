@@ -24,8 +24,8 @@ _ROUNDING_MS = 25
 
 def a_row_a_beat(source: Source, table: Table, asked: Column | None) -> Table:
     table = _joined(table, asked)
-    candidates = [one for one in table.columns if one.names_beats] or [
-        one for one in table.columns[-1:] if not one.title or len(table.columns) == 1
+    candidates = [column for column in table.columns if column.names_beats] or [
+        column for column in table.columns[-1:] if not column.title or len(table.columns) == 1
     ]
     for column in [asked] if asked else candidates:
         lists = _lists(source, column)
@@ -37,7 +37,7 @@ def a_row_a_beat(source: Source, table: Table, asked: Column | None) -> Table:
             if not counts.any():
                 raise source.refusal(f"{table.called(column)} holds no numbers")
             beats = table.rows(np.repeat(np.arange(len(lists)), counts))
-            beats.columns[table.columns.index(column)].cells = [n for one in lists for n in one]
+            beats.columns[table.columns.index(column)].cells = [n for cells in lists for n in cells]
             source.taken.append(
                 f"{counts.sum():,} beats from {len(counts):,} rows, which hold {counts.min()} to "
                 f"{counts.max()} each"
@@ -47,7 +47,7 @@ def a_row_a_beat(source: Source, table: Table, asked: Column | None) -> Table:
 
 
 def _joined(table: Table, asked: Column | None) -> Table:
-    """A packet's further beats may stand in further fields, unnamed or as RR2 and RR3."""
+    """Join the fields, unnamed or such as RR2, in which a packet's further beats stand."""
     for index, first in enumerate(table.columns[:-1] if len(table.columns) <= _WIDEST else []):
         if asked not in (None, first) or (first.title and not first.names_beats):
             continue
@@ -57,16 +57,16 @@ def _joined(table: Table, asked: Column | None) -> Table:
                 break
             further.append(other)
         if further and _hold_further_beats(first, further):
-            rows = zip(first.cells, *(one.cells for one in further), strict=True)
+            rows = zip(first.cells, *(column.cells for column in further), strict=True)
             first.cells = ["|".join(row) for row in rows]
             for cached in ("numbers", "known", "rises", "names_time"):
                 vars(first).pop(cached, None)
-            return Table([one for one in table.columns if one not in further], table.lines)
+            return Table([column for column in table.columns if column not in further], table.lines)
     return table
 
 
 def _hold_further_beats(first: Column, further: list[Column]) -> bool:
-    """Such beats come and go. Columns of other people would run on and then end."""
+    """Tell further beats, which come and go, from other people's columns, which run on."""
 
     def beats(column: Column) -> np.ndarray:
         cells = (cell.strip("[]() ") for cell in column.cells)
@@ -74,7 +74,7 @@ def _hold_further_beats(first: Column, further: list[Column]) -> bool:
 
     if first.rises:
         return False
-    ratios = np.column_stack([beats(one) for one in further]) / beats(first)[:, None]
+    ratios = np.column_stack([beats(other) for other in further]) / beats(first)[:, None]
     filled = np.isfinite(ratios)
     if not filled.any() or not (filled[1:] > filled[:-1]).any():
         return False
@@ -82,7 +82,7 @@ def _hold_further_beats(first: Column, further: list[Column]) -> bool:
 
 
 def _lists(source: Source, column: Column) -> list[list[str]] | None:
-    """Each cell's values, if any cell has several."""
+    """Return each cell's values, if any cell has several."""
     text = "\0".join(column.cells)
     if not any(mark in text for mark in "[(|;/:, \t") or not _LISTED.search(text):
         return None
@@ -97,7 +97,7 @@ def _lists(source: Source, column: Column) -> list[list[str]] | None:
     cells = [re.split(separators, cell.strip()) for cell in bare.split("\0")]
     if "[" not in text and "(" not in text and max(map(len, cells)) < 2:
         return None
-    return [[one for one in cell if one.lower() not in _PADDING] for cell in cells]
+    return [[value for value in cell if value.lower() not in _PADDING] for cell in cells]
 
 
 def _commas_part_beats(text: str) -> bool:
@@ -116,20 +116,20 @@ def _commas_part_beats(text: str) -> bool:
 
 
 def _sparse(source: Source, table: Table, column: Column) -> list[list[str]] | None:
-    """Where rows come by the clock or by the sample, an empty cell is no beat and no fault."""
+    """Return no beat for an empty cell, where rows come by the clock or by the sample."""
     if (column.numbers > 0).all() or len(column.cells) < 3:
         return None
     empty = column.empty
     none = empty | (column.numbers == 0)
     if none.all() or not none.any():
         return None
-    others = [one for one in table.columns if one is not column]
+    others = [other for other in table.columns if other is not column]
     by_clock = len(none) >= _FEWEST_ROWS and any(map(beat_stamps.is_even_clock, others))
     if none.sum() > 1 and (none.mean() > 0.5 or by_clock):
         return [[] if gone else [cell] for gone, cell in zip(none, column.cells, strict=True)]
     if empty[0] and not empty[1:].any():  # the first beat has none before it
         scale = unit_ms(column.known) or 1
-        steps_ms = (np.diff(beat_stamps.in_own_unit(one)) for one in others)
+        steps_ms = (np.diff(beat_stamps.in_own_unit(other)) for other in others)
         if any(beat_stamps.scale_between(steps, column.numbers[1:] * scale) for steps in steps_ms):
             source.leave_out("line", [str(table.lines[0])], "the first beat has no interval")
             return [[], *([cell] for cell in column.cells[1:])]
@@ -137,7 +137,7 @@ def _sparse(source: Source, table: Table, column: Column) -> list[list[str]] | N
 
 
 def without_false_start(source: Source, table: Table) -> Table:
-    if len(table.lines) < _FEWEST_ROWS / 2 or any(one.title for one in table.columns):
+    if len(table.lines) < _FEWEST_ROWS / 2 or any(column.title for column in table.columns):
         return table
     if _numbers_the_columns(table):
         why = "it numbers the columns, and 0 is no interval"
@@ -150,10 +150,10 @@ def without_false_start(source: Source, table: Table) -> Table:
 
 
 def _numbers_the_columns(table: Table) -> bool:
-    """As pandas does for those without a name. Times of beats begin at 0 too, but rise."""
+    """Tell the numbers that pandas gives unnamed columns from beat times that rise from 0."""
     columns = table.columns[not table.columns[0].cells[0] :]  # the index has no title
-    numbered = all(one.cells[0] == str(n) for n, one in enumerate(columns))
-    return numbered and not all(one.rises for one in columns)
+    numbered = all(column.cells[0] == str(n) for n, column in enumerate(columns))
+    return numbered and not all(column.rises for column in columns)
 
 
 def _counts_the_rows(table: Table) -> bool:
@@ -164,17 +164,19 @@ def _counts_the_rows(table: Table) -> bool:
 
 
 def joined_segments(source: Source, table: Table) -> Table:
-    """A column's first and last values are parts of the intervals that its ends cut through."""
+    """Join MindWare's columns, whose first and last values are parts of intervals."""
     columns = table.columns
-    titles = [_NUMBERED.fullmatch(one.title) for one in columns]
+    titles = [_NUMBERED.fullmatch(column.title) for column in columns]
     is_titled = all(titles)
     numbers = (
-        [int(one[2]) for one in titles if one] if is_titled else [one.numbers[0] for one in columns]
+        [int(column[2]) for column in titles if column]
+        if is_titled
+        else [column.numbers[0] for column in columns]
     )
     if source.options.column or not 0 < numbers[0] < 100 or (np.diff(numbers) != 1).any():
         return table
-    parts = [one.known if is_titled else one.known[1:] for one in columns]
-    totals = np.array([one.sum() for one in parts[:-1] or parts])
+    parts = [column.known if is_titled else column.known[1:] for column in columns]
+    totals = np.array([part.sum() for part in parts[:-1] or parts])
     length_ms = 5000 * round(totals[0] / 5000)
     joins = length_ms and (abs(totals - length_ms) <= _ROUNDING_MS).all()
     if len(parts) == 1 and (is_titled or numbers[0] == 1) and unit_ms(parts[0]) == 1:
@@ -194,5 +196,5 @@ def joined_segments(source: Source, table: Table) -> Table:
         "intervals at the recording's ends"
     )
     return Table(
-        [Column("IBI [ms]", [f"{one:.3f}" for one in beats])], list(range(1, len(beats) + 1))
+        [Column("IBI [ms]", [f"{beat:.3f}" for beat in beats])], list(range(1, len(beats) + 1))
     )

@@ -26,7 +26,7 @@ def in_own_unit(column: Column) -> np.ndarray:
 
 
 def certain_seconds(column: Column) -> np.ndarray | None:
-    """Times whose unit is known without the intervals: a clock, a stated unit, or a Unix time."""
+    """Return times whose unit is certain: a clock, a stated unit, or a Unix time."""
     if column.clock_s is not None or not column.names_time:
         return column.clock_s
     if len(column.known) < len(column.cells):
@@ -72,7 +72,7 @@ def _even_step(times: np.ndarray) -> float:
 
 
 def scale_between(steps: np.ndarray, values: np.ndarray) -> float | None:
-    """The factor by which nearly each step is its row's value, where there is one."""
+    """Return the factor by which nearly each step is its row's value, if there is one."""
     with np.errstate(all="ignore"):
         ratios = steps / values
     scale = float(np.median(ratios))
@@ -81,7 +81,7 @@ def scale_between(steps: np.ndarray, values: np.ndarray) -> float | None:
 
 
 def unit_from_stamps(others: list[Column], values: np.ndarray) -> float | None:
-    """The ms in one count, where times of a known unit advance by exactly the counts."""
+    """Return the ms in one count, if times of a known unit advance by exactly the counts."""
     values = values[:2000]
     if len(values) < _FEWEST_ROWS or values.std() < 0.01 * values.mean():
         return None
@@ -98,38 +98,43 @@ def unit_from_stamps(others: list[Column], values: np.ndarray) -> float | None:
 def read_stamps(
     source: Source, table: Table, column: Column, rr_ms: np.ndarray
 ) -> np.ndarray | None:
-    """The first column of times that advances about as the intervals do."""
-    others = [one for one in table.columns if one is not column]
+    """Return the first column of times that advances about as the intervals do."""
+    others = [other for other in table.columns if other is not column]
     _check_none_resent(source, others, rr_ms)
-    for one in others:
-        for times in _readings(one):
+    for other in others:
+        for times in _readings(other):
             if 0.5 < (pace := _pace(times, rr_ms)) < 2 and (
-                one.names_time or not one.title or one.clock_s is not None or abs(pace - 1) < 0.02
+                other.names_time
+                or not other.title
+                or other.clock_s is not None
+                or abs(pace - 1) < 0.02
             ):
                 _check_rows_are_beats(source, table, times, rr_ms)
                 if (jump_h := np.diff(times).max() / 3600) > _LONGEST_GAP_H:
                     source.warnings.append(
                         f"its time jumps by {jump_h:,.0f} h, as between two visits"
                     )
-                source.taken.append(f"time stamps from {table.called(one)}, which follow the beats")
-                source.leave_out("column", [o.title for o in others if o is not one and o.title])
+                source.taken.append(
+                    f"time stamps from {table.called(other)}, which follow the beats"
+                )
+                source.leave_out("column", [o.title for o in others if o is not other and o.title])
                 return times
-    timed = [one for one in others if one.names_time or delimited.is_clock(one.cells[0])]
-    for one in timed or [one for one in others if not one.title and one.rises]:
-        _check_unfit_times(source, table, one, rr_ms)
+    timed = [other for other in others if other.names_time or delimited.is_clock(other.cells[0])]
+    for other in timed or [other for other in others if not other.title and other.rises]:
+        _check_unfit_times(source, table, other, rr_ms)
     if timed:
         source.warnings.append(
             "its time column is incomplete or does not follow the beats, and is not used"
         )
-    source.leave_out("column", [one.title for one in others if one.title])
+    source.leave_out("column", [other.title for other in others if other.title])
     return None
 
 
 def _check_none_resent(source: Source, others: list[Column], rr_ms: np.ndarray) -> None:
-    """By any true clock, since a column that only sums the rows would bear them out."""
+    """Warn of beats sent twice, by a true clock; a running sum would bear them out."""
     if len(rr_ms) < _FEWEST_ROWS or not 0.15 < (repeated := (np.diff(rr_ms) == 0).mean()) < 0.9:
         return
-    for times in (certain_seconds(one) for one in others):
+    for times in (certain_seconds(other) for other in others):
         if times is not None and times[-1] > 0 and (share := rr_ms.sum() / 1000 / times[-1]) > 1.15:
             source.warnings.append(
                 f"beats seem to be sent twice: {repeated:.0%} of its rows repeat the one before, "
@@ -139,7 +144,7 @@ def _check_none_resent(source: Source, others: list[Column], rr_ms: np.ndarray) 
 
 
 def oldest_first(source: Source, table: Table) -> Table:
-    """Apps and databases often list the newest row first."""
+    """Turn the table if it lists the newest row first, as apps and databases often do."""
     for column in table.columns if len(table.lines) >= _FEWEST_ROWS else []:
         if column.names_time and not column.named(_COUNTDOWN):
             steps = np.diff(in_own_unit(column))
@@ -164,8 +169,10 @@ def _readings(column: Column) -> list[np.ndarray]:
 
 
 def _pace(times: np.ndarray, rr_ms: np.ndarray) -> float:
-    """The time that passes for each second of intervals. Over ten beats, since packets share a
-    stamp; where that spans gaps, over one."""
+    """Return the time that passes for each second of intervals.
+
+    It is taken over ten beats, since packets share a stamp, or over one where ten span gaps.
+    """
     paces = [
         float(np.median(times[lag:] - times[:-lag])) / lag * 1000 / float(np.median(rr_ms))
         for lag in {min(10, len(rr_ms) - 1), 1} - {0}
@@ -211,12 +218,12 @@ def _check_rows_are_beats(
 
 
 def _check_unfit_times(source: Source, table: Table, column: Column, rr_ms: np.ndarray) -> None:
-    """Rows that come much faster or slower than beats are samples or means."""
-    times, own = certain_seconds(column), in_own_unit(column)
-    if len(rr_ms) < _FEWEST_ROWS or not np.isfinite(own).all():
+    """Doubt rows that come much faster or slower than beats, as samples or means do."""
+    times, counts = certain_seconds(column), in_own_unit(column)
+    if len(rr_ms) < _FEWEST_ROWS or not np.isfinite(counts).all():
         return
     if times is None:  # without a unit, only steps that are no whole counts are known to be time
-        step = _even_step(own)
+        step = _even_step(counts)
         if step and (step % 1 or (column.names_time and step > 1)):
             _tachogram(source, step if step < 10 else step / 1000)
         return
@@ -250,9 +257,11 @@ def counted_unit(source: Source, unit: float | None, rate_hz: float | None) -> f
 
 
 def times_column(source: Source, table: Table) -> Column:
-    rising = [one for one in table.columns if one.rises and np.ptp(np.diff(one.known)) > 1e-3]
-    rising = rising or [one for one in table.columns if one.clock_s is not None]
-    if len(rising) != 1 or any(len(one.known) and not one.rises for one in table.columns):
+    rising = [
+        column for column in table.columns if column.rises and np.ptp(np.diff(column.known)) > 1e-3
+    ]
+    rising = rising or [column for column in table.columns if column.clock_s is not None]
+    if len(rising) != 1 or any(len(column.known) and not column.rises for column in table.columns):
         has = f" (it has {table.titles})" if table.titles else ""
         raise source.refusal(
             f"no column is titled as heartbeat intervals, activity, an electrode or a lead{has}; "

@@ -1,4 +1,4 @@
-"""A column of a table of heartbeats, and what its title says that it holds."""
+"""A column's title and cells say what it holds."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _EMPTY = delimited.MISSING | {"[]", "()"}
 
 
 def unit_ms(values: np.ndarray) -> int | None:
-    """1 for milliseconds and 1000 for seconds; None for what cannot be heartbeat intervals."""
+    """Return 1 for milliseconds, 1000 for seconds, and None for what cannot be intervals."""
     median = np.median(values) if len(values) else 0
     return next((unit for unit in (1, 1000) if MEDIAN_MS[0] <= median * unit <= MEDIAN_MS[1]), None)
 
@@ -77,7 +77,7 @@ class Column:
 
     @cached_property
     def names_time(self) -> bool:
-        """Also by no more than a unit, such as `sec`, over values that rise."""
+        """Tell a time by its title, which over rising values may be only a unit such as `sec`."""
         timed = self.stated_unit_ms not in (None, units.SAMPLES)
         return self.named(TIME) or (timed and self.rises)
 
@@ -91,7 +91,7 @@ class Column:
 
 @dataclass
 class Table:
-    """`lines` has each row's line in the file. `packets` says that rows were not single beats.
+    """Holds columns, and each row's line. `packets` says that rows were not single beats.
 
     `blanks` counts the empty cells above a line of a single column.
     """
@@ -102,16 +102,18 @@ class Table:
     blanks: dict[int, int] = field(default_factory=dict)
 
     def rows(self, chosen: np.ndarray) -> Table:
-        """By their indices, which may repeat."""
+        """Return the table with the rows at these indices, which may repeat."""
         taken = chosen.tolist()
-        columns = [Column(one.title, [one.cells[n] for n in taken]) for one in self.columns]
+        columns = [
+            Column(column.title, [column.cells[n] for n in taken]) for column in self.columns
+        ]
         return Table(columns, [self.lines[n] for n in taken], self.packets)
 
     def called(self, column: Column) -> str:
         return f"'{column.title}'" if column.title else f"column {self.columns.index(column) + 1}"
 
     def find(self, name: str) -> Column | None:
-        """By its title in any case, with or without its unit, or by its number from 1."""
+        """Return a column by its title in any case, with or without its unit, or by its number."""
         wanted = name.strip().casefold()
         for strip in (r"^$", r"\s*[\[(].*"):
             for column in self.columns:
@@ -136,4 +138,4 @@ class Table:
 
     @property
     def titles(self) -> str:
-        return ", ".join(f"'{one.title[:60]}'" for one in self.columns[:30] if one.title)
+        return ", ".join(f"'{column.title[:60]}'" for column in self.columns[:30] if column.title)

@@ -1,4 +1,4 @@
-"""Noticing a table that holds several people or visits, and picking one of them."""
+"""A table that holds several people or visits is noticed here, and one of them is picked."""
 
 from __future__ import annotations
 
@@ -40,8 +40,8 @@ def chosen_rows(source: Source, table: Table) -> Table:
 
 
 def check_one_recording(source: Source, table: Table, signal: Column | None) -> None:
-    others = [one for one in table.columns if one is not signal]
-    restarts = sorted({row for one in others for row in _restarts(one)})
+    others = [other for other in table.columns if other is not signal]
+    restarts = sorted({row for other in others for row in _restarts(other)})
     for column in others:
         if not (values := _few_values(column)):
             continue
@@ -64,10 +64,12 @@ def check_one_recording(source: Source, table: Table, signal: Column | None) -> 
         if several or changes == restarts or (visits and not _runs_on(others, changes)):
             source.doubt(f"{cause} ({some_of(values)})", remedy)
             return
-        numbered = column.named(_CODE) or all(re.fullmatch(r"\D{1,12}\d+", one) for one in values)
+        numbered = column.named(_CODE) or all(
+            re.fullmatch(r"\D{1,12}\d+", value) for value in values
+        )
         if visits or (in_blocks and numbered) or column.named(_DEVICE):
             source.warnings.append(f"{cause}, if {some_of(values)} are people or visits; {remedy}")
-    timed = [row for one in others if _is_time(one) for row in _restarts(one)]
+    timed = [row for other in others if _is_time(other) for row in _restarts(other)]
     if timed:
         source.doubt(
             f"its time starts again in line {table.lines[timed[0]]}, as in several recordings",
@@ -82,8 +84,8 @@ def _is_time(column: Column) -> bool:
 
 
 def _runs_on(columns: list[Column], rows: list[int]) -> bool:
-    """Whether some time column takes these rows in its stride, as in phases of one recording."""
-    for steps in (np.diff(in_own_unit(one)) for one in columns if _is_time(one)):
+    """Tell whether a time column runs on across these rows, as in phases of one recording."""
+    for steps in (np.diff(in_own_unit(column)) for column in columns if _is_time(column)):
         across = steps[np.array(rows) - 1]
         if ((across >= 0) & (across <= 5 * np.quantile(steps, 0.9))).all():
             return True
@@ -98,12 +100,12 @@ def _few_values(column: Column) -> list[str]:
 
 
 def _restarts(column: Column) -> list[int]:
-    """Rows at which a time or a count falls back to its beginning and goes on from there."""
+    """Return the rows at which a time or a count falls back to its beginning and goes on."""
     values = in_own_unit(column)
     steps = np.diff(values)
     if not (steps < 0).any() or (steps >= 0).mean() < 0.9 or (steps > 0).mean() < 0.4:
         return []
-    found = []
+    restarts = []
     for row in (np.flatnonzero(steps < 0) + 1).tolist()[:1000]:
         covered, later = values[row - 1] - values[0], values[row : row + _SHORTEST_ROWS] - values[0]
         if (
@@ -111,6 +113,6 @@ def _restarts(column: Column) -> list[int]:
             and later[0] < 0.1 * covered > 0
             and later[-1] < covered
         ):
-            found.append(row)
+            restarts.append(row)
     # A device's counter wraps at a power of two.
-    return [] if found and values[found[0] - 1] in (127, 255, 65535) else found
+    return [] if restarts and values[restarts[0] - 1] in (127, 255, 65535) else restarts

@@ -1,4 +1,4 @@
-"""Finding the heartbeat intervals in a table, by the names and the content of its columns."""
+"""The heartbeat intervals in a table are found by the titles and the content of its columns."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def read_text_table(source: Source) -> RRSeries:
             f"it has comments between its rows ({count:,}); if they part recordings, split it there"
         )
     table = Table(list(map(Column, layout.header + [""] * len(cells), cells)), numbers)
-    stated = next((found[1] for line in source.preamble if (found := _UNIT_LINE.match(line))), "")
+    stated = next((match[1] for line in source.preamble if (match := _UNIT_LINE.match(line))), "")
     above = " ".join(source.preamble).lower()
     if (
         re.search(r"(resampl|interpolat)\w*\D{0,20}\d[\d.,]* ?hz", above)
@@ -69,14 +69,14 @@ def read_text_table(source: Source) -> RRSeries:
 
 
 def _blank_cells(lines: list[str], numbers: list[int]) -> dict[int, int]:
-    """How many stand above each line that has any. In a double-spaced file they mean nothing."""
+    """Count the blank cells above each line. In a double-spaced file they mean nothing."""
     steps = np.diff(numbers)
     usual = int(np.median(steps)) if len(steps) else 1
-    found = {}
+    blanks = {}
     for row in np.flatnonzero(steps > usual).tolist():
         if not any(line.strip(' \t,;"') for line in lines[numbers[row] : numbers[row + 1] - 1]):
-            found[numbers[row + 1]] = max(1, int(steps[row]) // usual - 1)
-    return found
+            blanks[numbers[row + 1]] = max(1, int(steps[row]) // usual - 1)
+    return blanks
 
 
 def read_beats(
@@ -86,7 +86,7 @@ def read_beats(
     too_wide: list[tuple[int, int]] | None = None,
     rate_hz: float | None = None,
 ) -> RRSeries:
-    """`stated_unit` and `rate_hz` are what the file says outside its titles."""
+    """Read the intervals. `stated_unit` and `rate_hz` are what the file says elsewhere."""
     if (joined := joined_segments(source, table)) is not table:
         table, too_wide = joined, None
     blanks = table.blanks
@@ -110,7 +110,7 @@ def read_beats(
     others = [other for other in table.columns if other is not column]
     _require_numbers(source, table, column)
     rr_ms = np.round(column.numbers * _unit_ms(source, table, column, stated_unit, rate_hz), 6)
-    labels = [one for one in others if _SUMMARY.fullmatch(one.cells[-1])]
+    labels = [other for other in others if _SUMMARY.fullmatch(other.cells[-1])]
     if labels or (len(rr_ms) > 10 and np.isclose(rr_ms[-1], rr_ms[:-1].sum())):
         raise source.refusal(f"line {table.lines[-1]} is a total or a mean, not a beat; remove it")
     if re.search(r"\b(p ?pi?|ppg|pulse)\b", column.words):
@@ -148,7 +148,7 @@ def _within_its_ends(source: Source, table: Table, column: Column) -> tuple[Tabl
         filled = 1 + int(np.flatnonzero(~column.empty)[-1])
         later = table.columns[table.columns.index(column) + 1 :]
         # A file that is cut off lacks the end of one row.
-        if end - filled > 1 or any(one.cells[-1] for one in later):
+        if end - filled > 1 or any(other.cells[-1] for other in later):
             source.warnings.append(
                 f"{table.called(column)} ends {end - filled} rows before the others"
             )
@@ -162,8 +162,8 @@ def _within_its_ends(source: Source, table: Table, column: Column) -> tuple[Tabl
 
 
 def _unit_column(table: Table) -> str:
-    named = (one for one in table.columns if re.fullmatch(_UNIT_WORD, one.words.strip()))
-    return next((one.cells[0] for one in named if len(set(one.cells)) == 1), "")
+    named = (column for column in table.columns if re.fullmatch(_UNIT_WORD, column.words.strip()))
+    return next((column.cells[0] for column in named if len(set(column.cells)) == 1), "")
 
 
 def _asked(source: Source, table: Table) -> Column | None:
@@ -196,8 +196,8 @@ def _require_numbers(source: Source, table: Table, column: Column) -> None:
 def _unit_ms(
     source: Source, table: Table, column: Column, stated_unit: str, rate_hz: float | None
 ) -> float:
-    """The user's unit, else the file's, else what the stamps show, else what the size suggests."""
-    others = [one for one in table.columns if one is not column]
+    """Return the user's unit, else the file's, else that of the stamps, else a likely one."""
+    others = [other for other in table.columns if other is not column]
     stated = column.stated_unit_ms or units.time_unit_ms(f"[{stated_unit}]")
     guess, median = unit_ms(column.known), np.median(column.known)
     unit: float | None
@@ -243,54 +243,60 @@ def _no_intervals(source: Source, column: Column, stated: float | None) -> Excep
 
 def _is_setting(column: Column, table: Table) -> bool:
     """Beside a heart rate, an interval that never changes is how often it was logged."""
-    return not np.ptp(column.known) and any(one.named(RATE) for one in table.columns)
+    return not np.ptp(column.known) and any(other.named(RATE) for other in table.columns)
 
 
 def _interval_column(source: Source, table: Table, stated_unit: str) -> Column | None:
     columns = table.columns
-    numeric = [one for one in columns if len(one.known) and not one.rises and not one.named(OTHER)]
-    named = [one for one in numeric if one.named(STRONG)]
-    named = named or [one for one in numeric if one.named(INTERVAL) and not _is_setting(one, table)]
+    numeric = [
+        column
+        for column in columns
+        if len(column.known) and not column.rises and not column.named(OTHER)
+    ]
+    named = [column for column in numeric if column.named(STRONG)]
+    named = named or [
+        column for column in numeric if column.named(INTERVAL) and not _is_setting(column, table)
+    ]
     # Without a telling name, a column must have none at all, stand alone, or state only a unit.
     unnamed = [
-        one
-        for one in numeric
-        if not any(map(one.named, (RATE, POSITION)))
+        column
+        for column in numeric
+        if not any(map(column.named, (RATE, POSITION)))
         and (
-            not one.title
+            not column.title
             or len(columns) == 1
-            or re.fullmatch(r"(\w*value|duration|)\s*m?s?", one.words.strip())
+            or re.fullmatch(r"(\w*value|duration|)\s*m?s?", column.words.strip())
         )
-        and len(np.unique(one.known)) > (2 if len(columns) > 1 else 0)
+        and len(np.unique(column.known)) > (2 if len(columns) > 1 else 0)
     ]
 
     def in_ms(column: Column) -> np.ndarray | None:
-        own = source.options.interval_ms or column.stated_unit_ms
-        own = own or units.time_unit_ms(f"[{stated_unit}]")
-        unit = own if own and unit_ms(column.known * own) == 1 else unit_ms(column.known)
+        stated = source.options.interval_ms or column.stated_unit_ms
+        stated = stated or units.time_unit_ms(f"[{stated_unit}]")
+        unit = stated if stated and unit_ms(column.known * stated) == 1 else unit_ms(column.known)
         return column.known * unit if unit and not column.named(RATE) else None
 
-    fitting = {one: ms for one in named or unnamed if (ms := in_ms(one)) is not None}
+    fitting = {column: ms for column in named or unnamed if (ms := in_ms(column)) is not None}
     first, *rest = [*fitting.values()] or [np.empty(0)]
-    if not all(len(one) == len(first) and np.allclose(one, first, atol=0.51) for one in rest):
-        for one in fitting:
-            _check_no_waveform(source, one)
+    if not all(len(ms) == len(first) and np.allclose(ms, first, atol=0.51) for ms in rest):
+        for candidate in fitting:
+            _check_no_waveform(source, candidate)
         names = " and ".join(map(table.called, list(fitting)[:6]))
         raise source.refusal(f"ambiguous: {names} could each be the intervals; give --column")
     if fitting:
         return next(iter(fitting))
-    for one in columns:
-        if one.named(STRONG) and not len(one.known):
-            raise source.refusal(f"the column '{one.title}' holds no numbers")
+    for candidate in columns:
+        if candidate.named(STRONG) and not len(candidate.known):
+            raise source.refusal(f"the column '{candidate.title}' holds no numbers")
     for column in numeric:
         if beat_stamps.follows_its_stamps(table, column):
             return column
-    sole = [one for one in named if not one.named(RATE)] or unnamed[: len(unnamed) == 1]
+    sole = [column for column in named if not column.named(RATE)] or unnamed[: len(unnamed) == 1]
     if sole and (named or len(columns) == 1 or 24 <= np.median(sole[0].known) < MEDIAN_MS[0]):
         return sole[0]
-    for one in numeric:
-        if one.named(RATE):
-            raise _no_intervals(source, one, None)
-    for one in [] if any(map(beat_stamps.is_slow_clock, columns)) else numeric[:20]:
-        _check_no_waveform(source, one)
+    for candidate in numeric:
+        if candidate.named(RATE):
+            raise _no_intervals(source, candidate, None)
+    for candidate in [] if any(map(beat_stamps.is_slow_clock, columns)) else numeric[:20]:
+        _check_no_waveform(source, candidate)
     return None

@@ -1,4 +1,4 @@
-"""Reading an ECG or an EEG from a delimited table, a piece at a time."""
+"""An ECG or an EEG is read from a delimited table a piece at a time."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ _USUAL_HZ = (100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000,
 
 @dataclass(frozen=True)
 class Head:
-    """The first rows of a table, by column."""
+    """Holds the first rows of a table, by column."""
 
     titles: list[str]
     cells: list[list[str]]
@@ -53,7 +53,7 @@ class Head:
 
     @cached_property
     def signal(self) -> list[bool]:
-        """Which columns could hold samples."""
+        """Mark the columns that could hold samples."""
         return [
             bool(np.isfinite(column).mean() > 0.5)
             and not (counts_up(column) or _NO_SIGNAL.search(title) or names_intervals(title))
@@ -94,7 +94,7 @@ def read_head(source: Source) -> Head:
 def read_samples(
     source: Source, kind: str, offered: Offered | None = None, device_rate_hz: float | None = None
 ) -> Sampled:
-    """A device's format gives its own channels and rate, and its time stamps are then not used."""
+    """Read the samples. If a device's format gives the rate, time stamps are not used."""
     head = source.once(read_head)
     offered = offered or head.offered(kind)
     chosen = choose(source, kind, offered)
@@ -110,20 +110,20 @@ def read_samples(
     rows = np.arange(len(values), dtype=float) if markers or (clock and clock.restarts) else None
     rate = float(device_rate_hz or asked or stated or 0)
     if clock:
-        found = clock.rate_hz()
-        if rate and abs(rate / found - 1) > 0.02:
+        clock_hz = clock.rate_hz()
+        if rate and abs(rate / clock_hz - 1) > 0.02:
             remedy = "leave out --rate" if asked else "give the right one with --rate"
             raise source.refusal(
-                f"its time column says {found:.4g} Hz, not the stated {rate:g} Hz; {remedy}"
+                f"its time column says {clock_hz:.4g} Hz, not the stated {rate:g} Hz; {remedy}"
             )
         if not (rate and clock.uneven):
-            rate = _nominal(found, clock.uneven) if kind == EEG else found
+            rate = _nominal(clock_hz, clock.uneven) if kind == EEG else clock_hz
         source.taken.append(f"{rate:g} Hz, from the times in column {clock.column + 1}")
         values = clock.with_gaps(source.path, values)
         rows = None if rows is None else clock.with_gaps(source.path, rows)
     else:
-        own = "as the file states" if device_rate_hz or not asked else "from --rate"
-        source.taken.append(f"{rate:g} Hz, {own}")
+        origin = "as the file states" if device_rate_hz or not asked else "from --rate"
+        source.taken.append(f"{rate:g} Hz, {origin}")
     if rows is not None:
         rows = rows[~np.isnan(values).all(axis=1)] if kind == EEG else rows
         rows = np.nan_to_num(np.fmax.accumulate(rows)).astype(int)  # the table's, for each sample
@@ -137,7 +137,7 @@ def read_samples(
     unit = next(filter(None, above), "")
     stated_units = [units.voltage_in(offered.labels[pick]) or unit for pick in chosen.picks]
     if kind != EEG:
-        stated_units = [source.options.unit or one for one in stated_units]
+        stated_units = [source.options.unit or stated_unit for stated_unit in stated_units]
         return as_ecg(source, values, chosen.names, rate, list(map(units.microvolts, stated_units)))
     return as_eeg(source, _without_holes(source, values, rate), chosen, rate, stated_units)
 
@@ -155,8 +155,8 @@ def _time_column(head: Head) -> TimeColumn | None:
 
 
 def _nominal(rate: float, uneven: bool) -> float:
-    """A clock runs a little off its rate, and stamps by the packet show it only roughly."""
-    usual = min(_USUAL_HZ, key=lambda one: abs(one / rate - 1)) if uneven else np.round(rate)
+    """Return the device's nominal rate, which a clock or packets' stamps show only roughly."""
+    usual = min(_USUAL_HZ, key=lambda hz: abs(hz / rate - 1)) if uneven else np.round(rate)
     return float(usual if abs(usual / rate - 1) < (0.015 if uneven else 0.002) else rate)
 
 

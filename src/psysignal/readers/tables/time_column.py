@@ -1,4 +1,4 @@
-"""The sampling rate and the gaps of a table, from its time column."""
+"""A table's time column gives its sampling rate and its gaps."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _GAP_S = 0.25
 
 
 def counts_up(column: np.ndarray) -> bool:
-    """Time and sample numbers rise evenly; a drifting lead does not."""
+    """Tell times and sample numbers, which rise evenly, from a drifting lead."""
     steps = np.diff(column)
     return (
         len(steps) > 2

@@ -1,4 +1,4 @@
-"""Telling samples of a waveform from heartbeat intervals, where no time stamps do."""
+"""Samples of a waveform are told from heartbeat intervals here, where no time stamps help."""
 
 from __future__ import annotations
 
@@ -21,8 +21,11 @@ def titled_as_waveform(title: str) -> bool:
 
 
 def waveform_signs(values: np.ndarray) -> str:
-    """Why these are no intervals, or nothing. Each test rests on one value running on into the
-    next, as a sampled curve does and beats do only in slow, deep breathing."""
+    """Return why these values are no intervals, or an empty string.
+
+    Each test rests on one value running on into the next, as a sampled curve does and beats do
+    only in slow, deep breathing.
+    """
     values = values[np.isfinite(values)][:_JUDGED]
     if len(values) >= 20 and (values < 0).mean() > 0.05:
         return "many values are negative"
@@ -64,7 +67,7 @@ def _likeness(values: np.ndarray, lag: int) -> float:
 
 
 def _has_spikes(values: np.ndarray) -> bool:
-    """Steep strokes of several samples that come back alike. An ectopic beat is one value."""
+    """Look for steep strokes of several samples that recur. An ectopic beat is one value."""
     for span in (1, 2, 4, 8):  # the strokes of a fast recording show only over several samples
         if (
             len(coarse := values[: len(values) // span * span].reshape(-1, span).mean(axis=1))
@@ -83,7 +86,9 @@ def _has_spikes(values: np.ndarray) -> bool:
         heights = size[tops]
         shapes = coarse.take(tops[:, None] + np.arange(-15, 16), mode="clip")
         alike = np.median(np.nan_to_num(np.corrcoef(shapes))[np.triu_indices(len(tops), 1)] ** 2)
-        spread = max(np.quantile(np.abs(one / np.median(one) - 1), 0.7) for one in (gaps, heights))
+        spread = max(
+            np.quantile(np.abs(series / np.median(series) - 1), 0.7) for series in (gaps, heights)
+        )
         # With only a few strokes, a rhythm could look so by chance.
         sure = spread < 0.3 and alike > 0.3 if len(tops) >= 12 else spread < 0.2 and alike > 0.6
         if sure and _likeness(steps * np.convolve(steep, np.ones(3), "same").clip(0, 1), 1) > 0.05:
@@ -92,13 +97,13 @@ def _has_spikes(values: np.ndarray) -> bool:
 
 
 def _has_pulses(values: np.ndarray) -> bool:
-    """A large wave of 35 values or more that repeats and is no plain sine."""
+    """Look for a large wave of 35 values or more that repeats and is no plain sine."""
     centred = values - values.mean()
     power = np.abs(np.fft.rfft(centred * np.hanning(len(values)))) ** 2
     cycles = int(power[4:].argmax()) + 4
     period = round(len(values) / cycles)
-    own = power[int(0.8 * cycles) - 2 : int(1.2 * cycles) + 3].sum() / power[2:].sum()
+    share = power[int(0.8 * cycles) - 2 : int(1.2 * cycles) + 3].sum() / power[2:].sum()
     swing = np.ptp(np.percentile(values, [5, 95])) / abs(np.median(values))
     return bool(
-        period >= 35 and swing > 0.2 and own < 0.97 and _likeness(np.diff(values), period) > 0.4
+        period >= 35 and swing > 0.2 and share < 0.97 and _likeness(np.diff(values), period) > 0.4
     )
