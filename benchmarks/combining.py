@@ -74,7 +74,7 @@ def one_cohort(scenario: Scenario, seed: int) -> list[float]:
         full, without = np.split(stack_of(X).fit(X, labels).predict(new.with_only(kept)), 2)
     having = new.shown[:, 1]
     truth = auc(new_labels[having], full[having]) - auc(new_labels[having], without[having])
-    first, second = added_values(design, TARGETS["binary"].scoring(), X.shown, scores)
+    first, second = added_values(design, TARGETS["binary"].scoring(), X.available, scores)
     low, high = second.get("ci_low", -1), second.get("ci_high", 1)
     areas = auc(labels, scores[3]), second.get("alone", np.nan), auc(labels, scores[0])
     found = cautious_p_values(labels, scores[0])[0] <= 0.05, first.get("ci_low", -1) > 0, low > 0

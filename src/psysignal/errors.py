@@ -58,7 +58,7 @@ class RepeatedRowsError(LeakError, DataError):
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown `word`: the nearest known one, or all of them."""
+    """Return the end of a message on an unknown `word`: the nearest known word, or all of them."""
     choices = sorted(known)
     near = get_close_matches(word, choices, n=1)
     return f"did you mean '{near[0]}'?" if near else f"choose from: {', '.join(choices)}"
@@ -69,10 +69,10 @@ def counted(count: int, noun: str) -> str:
 
 
 def some_of(names: Sequence[str]) -> str:
-    """The first three, and how many more there are."""
+    """Return the first three names, and how many more there are."""
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def listed(words: Sequence[str], last: str = "and") -> str:
-    """All of them, as in a sentence."""
+    """Return all the words, joined as in a sentence."""
     return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))

@@ -159,8 +159,8 @@ def study(seed, number, effect):
     The truth is how the model, fitted on the whole cohort, does on 1,500 new units.
     """
     rng = np.random.default_rng([seed, number])
-    traits = draw_traits(rng)
     while True:
+        traits = draw_traits(rng)
         cases = _cases(rng, traits, traits["units"] * 2 + _NEW_UNITS)
         population, part = _design(rng, traits, cases), np.minimum(cases.unit // traits["units"], 2)
         cohort, second = (_part(population, np.flatnonzero(part == n)) for n in (0, 1))

@@ -10,15 +10,15 @@ from psysignal.evaluation.design.targets import TARGETS
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
 
 
-def case_inputs(blocks, shown=None):
+def case_inputs(blocks, available=None):
     """From a row of features for each case, by input."""
     cases = np.arange(len(next(iter(blocks.values()))))
-    shown = np.ones((len(cases), len(blocks)), bool) if shown is None else shown
+    available = np.ones((len(cases), len(blocks)), bool) if available is None else available
     rows = {
         name: Rows(values, cases).where(has)
-        for (name, values), has in zip(blocks.items(), shown.T, strict=True)
+        for (name, values), has in zip(blocks.items(), available.T, strict=True)
     }
-    return CaseInputs(cases, shown, cases, rows, rows)
+    return CaseInputs(cases, available, cases, rows, rows)
 
 
 def stack_of(X, target="binary"):

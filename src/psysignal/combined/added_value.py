@@ -20,7 +20,7 @@ _MOST_BLOCKS = 100
 def added_values(
     design: Design,
     scoring: Scoring,
-    shown: np.ndarray,
+    available: np.ndarray,
     scores: np.ndarray,
     excess: float = 1,
     trainings: Sequence[np.ndarray] = (),
@@ -30,11 +30,11 @@ def added_values(
     `scores` are those of the `choices`. An input gets no figures if any of the `trainings`, which
     mark each fold's training cases, had too few people with it to learn its weight.
     """
-    count, gains = shown.shape[1], []
+    count, gains = available.shape[1], []
     for place in range(count):
-        rows = np.flatnonzero(shown[:, place] & (shown.sum(axis=1) > 1))
+        rows = np.flatnonzero(available[:, place] & (available.sum(axis=1) > 1))
         compared, figures = design.subset(rows), {}
-        learners = (design.subset(np.flatnonzero(shown[:, place] & mask)) for mask in trainings)
+        learners = (design.subset(np.flatnonzero(available[:, place] & mask)) for mask in trainings)
         if (
             min(part.fewest_units(design.labels) for part in (compared, *learners))
             >= FEWEST_A_CLASS
@@ -53,7 +53,7 @@ def _statistic(design: Design, scoring: Scoring, scores: np.ndarray) -> float:
 def _gain(
     design: Design, scoring: Scoring, full: np.ndarray, without: np.ndarray, excess: float
 ) -> dict[str, float]:
-    """The jackknife over units gives its variance, which is raised to allow for training."""
+    """Return the gain with its interval, from the jackknife over units, widened for training."""
     blocks = design.units % _MOST_BLOCKS
     gains = []
     for block in range(count := blocks.max() + 1):
@@ -66,7 +66,7 @@ def _gain(
     width = student.ppf(0.975, count - 1) * math.sqrt(
         variance + _TRAINING_FACTOR / len(design) ** 2
     )
-    with_it, without_it = (_statistic(design, scoring, one) for one in (full, without))
+    with_it, without_it = (_statistic(design, scoring, scores) for scores in (full, without))
     # Folds make figures below chance, and new people do not.
     gain = max(with_it, scoring.chance) - max(without_it, scoring.chance)
     low, high = gain - width, gain + width

@@ -27,36 +27,36 @@ _LEAST_UNEXPLAINED = 0.1
 
 @dataclass(frozen=True)
 class CaseInputs:
-    """A row for each of `cases`, and in `shown`, whether each input may be used for it.
+    """A row for each of `cases`, with the inputs that are `available` for it.
 
     `training` and `scored` have everyone's windows by input, and `units` everyone's unit. A model
     reads only those of its rows, and none of this holds a target.
     """
 
     cases: np.ndarray
-    shown: np.ndarray
+    available: np.ndarray
     units: np.ndarray
     training: dict[str, Rows]
     scored: dict[str, Rows]
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self.shown.shape
+        return self.available.shape
 
     def __len__(self) -> int:
         return len(self.cases)
 
     def __getitem__(self, rows: Any) -> CaseInputs:
-        return replace(self, cases=self.cases[rows], shown=self.shown[rows])
+        return replace(self, cases=self.cases[rows], available=self.available[rows])
 
     def with_only(self, choices: np.ndarray) -> CaseInputs:
-        """All the rows once for each row of `choices`, which says what inputs stay."""
-        shown = (choices[:, None] & self.shown).reshape(-1, self.shown.shape[1])
-        return replace(self, cases=np.tile(self.cases, len(choices)), shown=shown)
+        """Return all the rows once for each row of `choices`, which says what inputs stay."""
+        available = (choices[:, None] & self.available).reshape(-1, self.available.shape[1])
+        return replace(self, cases=np.tile(self.cases, len(choices)), available=available)
 
 
 def choices(count: int) -> np.ndarray:
-    """Which inputs stay: all of them, then all but each, then each alone."""
+    """Return which inputs stay in each comparison: all, then all but each, then each alone."""
     each = np.eye(count, dtype=bool)
     return np.vstack([np.ones(count, bool), ~each, each])
 
@@ -83,14 +83,14 @@ class Stack(Estimator):
         self.fitted_: dict[str, Any] = {}
         self.scales_: dict[str, tuple[np.ndarray, float]] = {}
         evidence = np.zeros((*wanted.shape, len(self.members)))
-        having = [design.subset(np.flatnonzero(has)) for has in X.shown.T]
+        having = [design.subset(np.flatnonzero(has)) for has in X.available.T]
         counts = [subset.fewest_units(design.labels) for subset in having]
         if not any(counts):
             raise PsysignalError("no input is there for every class among the training people")
         # Where no input has enough people for inner folds, all are used and count alike.
         has_inner_folds = max(counts) >= FEWEST_A_CLASS
         for place, (name, subset) in enumerate(zip(self.members, having, strict=True)):
-            rows = np.flatnonzero(X.shown[:, place])
+            rows = np.flatnonzero(X.available[:, place])
             if counts[place] >= (FEWEST_A_CLASS if has_inner_folds else 1):
                 scores = self._fit_member(name, X, X.cases[rows], subset, has_inner_folds)
                 self.scales_[name] = _centre_and_spread(scores, subset.labels)
@@ -130,27 +130,29 @@ class Stack(Estimator):
         scale = TARGETS[self.target].evidence_scale(labels, self.spread_, unexplained)
         return np.asarray(weights * scale)
 
-    def combine(self, scores: Mapping[str, np.ndarray], shown: np.ndarray) -> np.ndarray:
-        """From each member's scores of the same cases. Those not `shown` are passed over."""
-        choice = shown @ 2 ** np.arange(len(self.members))[::-1]
-        total = np.zeros((len(shown), len(self.mean_)))
+    def combine(self, scores: Mapping[str, np.ndarray], available: np.ndarray) -> np.ndarray:
+        """Join the members' scores of the same cases, passing over those not `available`."""
+        choice = available @ 2 ** np.arange(len(self.members))[::-1]
+        total = np.zeros((len(available), len(self.mean_)))
         for place, name in enumerate(self.members):
-            if name in self.fitted_ and (rows := shown[:, place]).any():
+            if name in self.fitted_ and (rows := available[:, place]).any():
                 weights = self.weights_[choice[rows], place]
                 total[rows] += weights[:, None] * self._evidence(name, scores[name][rows])
         return TARGETS[self.target].from_evidence(total, self.mean_)
 
     def predict(self, X: CaseInputs) -> np.ndarray:
-        """Each row's score, in the shape of the target."""
+        """Return each row's score, in the shape of the target."""
         scores = {}
         for place, name in enumerate(self.members):
-            cases = np.unique(X.cases[X.shown[:, place]])
+            cases = np.unique(X.cases[X.available[:, place]])
             if name in self.fitted_ and len(cases):
                 rows = X.scored[name].of_cases(cases)
-                found = TARGETS[self.target].score(self.fitted_[name], rows.values, rows.cases)
+                window_scores = TARGETS[self.target].score(
+                    self.fitted_[name], rows.values, rows.cases
+                )
                 nearest = np.searchsorted(cases, X.cases).clip(max=len(cases) - 1)
-                scores[name] = person_means(rows.cases, found)[nearest]
-        return self.combine(scores, X.shown)
+                scores[name] = person_means(rows.cases, window_scores)[nearest]
+        return self.combine(scores, X.available)
 
     def predict_proba(self, X: CaseInputs) -> np.ndarray:
         scores = self.predict(X)
@@ -163,7 +165,7 @@ class Stack(Estimator):
 
 
 def _centre_and_spread(values: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, float]:
-    """With every class weighing the same."""
+    """Return the mean and the SD of `values`, with every class weighing the same."""
     balance = compute_sample_weight("balanced", labels)
     centre = np.average(values, axis=0, weights=balance)
     variance = np.average((values - centre) ** 2, axis=0, weights=balance).mean()

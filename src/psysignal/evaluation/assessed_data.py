@@ -36,7 +36,7 @@ class Cohort:
 
 
 def check_count(**given: tuple[Any, int]) -> None:
-    """Each is a value and the least that it may be."""
+    """Refuse an argument that is no whole number. Each is given with the least that it may be."""
     for name, (value, least) in given.items():
         if not isinstance(value, int | np.integer) or value < least:
             raise DataError(f"{name} must be a whole number from {least}, not {value!r}")
@@ -82,7 +82,9 @@ def check_cohort(
     mixed = "a person has one label, unless `visits` part them, but these have two labels"
     firsts = _one_each(labels, cases, names[people], mixed)
     design = design_of({name: values[firsts] for name, values in columns.items()})
-    counts = np.array([len(set(design.units[design.labels == one])) for one in set(design.labels)])
+    counts = np.array(
+        [len(set(design.units[design.labels == label])) for label in set(design.labels)]
+    )
     if counts.min() < (needed := 2 if folds == design.units.max() + 1 else folds):
         which = f"the label {classes[counts.argmin()]}" if len(counts) > 1 else "a value"
         raise DataError(
@@ -96,7 +98,7 @@ def check_cohort(
 def _one_each(
     values: np.ndarray, owners: np.ndarray, names: np.ndarray, problem: str
 ) -> np.ndarray:
-    """Each owner's first row, once it is sure that their other rows have the same value."""
+    """Return each owner's first row, and refuse owners whose rows differ in value."""
     firsts = np.unique(owners, return_index=True)[1]
     if (differs := values[firsts][owners] != values).any():
         raise DataError(f"{problem}: {_listed(np.unique(names[differs]))}")
@@ -118,10 +120,10 @@ def with_columns(cohort: Cohort, name: str, given: Any) -> Design:
 
 
 def _positive_index(classes: np.ndarray, positive: Any) -> int:
-    """Words are read as in a sheet. Of two with no known meaning, the last is taken."""
-    words = [normalise_label(str(one)) for one in classes]
+    """Return the place of the patients' label. Of two with no known meaning, it is the last."""
+    words = [normalise_label(str(value)) for value in classes]
     if positive is not None:
-        named = [n for n, one in enumerate(classes.tolist()) if one == positive]
+        named = [n for n, value in enumerate(classes.tolist()) if value == positive]
         named = named or [
             n for n, word in enumerate(words) if word == normalise_label(str(positive))
         ]
@@ -141,10 +143,10 @@ def _positive_index(classes: np.ndarray, positive: Any) -> int:
 
 
 def _check_repeats(windows: Any, people: np.ndarray, names: np.ndarray) -> None:
-    repeats = [one for one in find_repeats(windows, people) if one.by_chance < SUSPECT]
+    repeats = [repeat for repeat in find_repeats(windows, people) if repeat.by_chance < SUSPECT]
     if not repeats:
         return
-    pairs = some_of([f"{names[one.first]} and {names[one.second]}" for one in repeats])
+    pairs = some_of([f"{names[repeat.first]} and {names[repeat.second]}" for repeat in repeats])
     message = f"these have the same rows in X: {pairs}; one person under two ids is a leak"
     if repeats[0].by_chance < CERTAIN:
         raise RepeatedRowsError(message)
@@ -163,7 +165,7 @@ def _windows(X: Any) -> Any:
 
 
 def _encoded(name: str, values: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct values in order, and which one each row has."""
+    """Return the distinct values in order, and the index of each row's value."""
     if np.shape(values) not in ((count,), (count, 1)):
         raise DataError(
             f"{name} must have one value for each of the {count} rows of X, but its length and "
@@ -183,7 +185,7 @@ def _encoded(name: str, values: Any, count: int) -> tuple[np.ndarray, np.ndarray
 def _incomplete_rows(windows: Any) -> np.ndarray:
     if isinstance(windows, MeasuredWindows):
         return np.unique(
-            np.concatenate([_incomplete_rows(one) for one in windows.measures.values()])
+            np.concatenate([_incomplete_rows(measure) for measure in windows.measures.values()])
         )
     if hasattr(windows, "tocoo"):
         cells = windows.tocoo()

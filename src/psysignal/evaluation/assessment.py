@@ -71,7 +71,7 @@ class Assessment:
 
     def _figure(self, metric: str) -> list[float]:
         return next(
-            row[2:] for row in self.metrics.values.tolist() if row[:2] == ["person", metric]
+            list(row[2:]) for row in self.metrics.values.tolist() if row[:2] == ["person", metric]
         )
 
     @property

@@ -18,7 +18,7 @@ _TYPICAL = 2  # segments of each person
 def explain_fold(
     model: Any, training: Any, test: Any, scores: np.ndarray, channels: list[str]
 ) -> dict[str, Any]:
-    """JSON for the report, or nothing for a model that cannot be taken apart.
+    """Return what the model uses as JSON, which is empty for a model that cannot be taken apart.
 
     Both sides have `values`, `person` and `label`.
     """
@@ -54,7 +54,7 @@ def explain_fold(
 
 
 def activation_pattern(features: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Each feature's correlation with the model's output (Haufe et al. 2014).
+    """Return each feature's correlation with the model's output (Haufe et al. 2014).
 
     A weight may be large only to cancel noise in another feature. A pattern is not.
     """
@@ -69,12 +69,14 @@ def _rows_of_each(people: np.ndarray) -> list[np.ndarray]:
 
 
 def _person_means(learner: PersonLogistic, rows: np.ndarray, people: np.ndarray) -> np.ndarray:
-    return np.array([learner.standardised(rows[own]).mean(axis=0) for own in _rows_of_each(people)])
+    return np.array(
+        [learner.standardised(rows[of_person]).mean(axis=0) for of_person in _rows_of_each(people)]
+    )
 
 
 def _typical_windows(test: Any, scores: np.ndarray) -> list[dict[str, Any]]:
-    """Of each person, windows whose neighbours were most surely of that person's own class."""
-    found = []
+    """Return each person's windows whose neighbours were most surely of that person's class."""
+    windows = []
     for rows in _rows_of_each(test.person):
         label = int(test.label[rows[0]])
         sureness = scores[rows] if label else 1 - scores[rows]
@@ -82,7 +84,7 @@ def _typical_windows(test: Any, scores: np.ndarray) -> list[dict[str, Any]]:
         for row in dict.fromkeys(
             surest[np.arange(1, 2 * _TYPICAL, 2) * len(surest) // (2 * _TYPICAL)].tolist()
         ):
-            found.append(
+            windows.append(
                 {
                     "person": int(test.person[row]),
                     "label": label,
@@ -91,4 +93,4 @@ def _typical_windows(test: Any, scores: np.ndarray) -> list[dict[str, Any]]:
                     "values": test.values[row].round(1).tolist(),
                 }
             )
-    return found
+    return windows

@@ -61,13 +61,15 @@ class FoldEngine:
         weigh: bool = False,
         targets: np.ndarray | None = None,
     ) -> Scored:
-        """One fold. `targets` stand in for the design's, and `weigh` asks for their weights.
+        """Fit one fold. `targets` stand in for the design's, and `weigh` asks for their weights.
 
         Where the design has covariates, scores are adjusted for them and `model` stays unfitted.
         """
         design = self.design
         if not self.leaky:
-            assert_disjoint(*(design.unit_names[np.unique(one.cases)] for one in (training, test)))
+            assert_disjoint(
+                *(design.unit_names[np.unique(side.cases)] for side in (training, test))
+            )
         if self.adjusts:
             return self._fit_adjusted(model, training, test)
         given = (design.targets if targets is None else targets)[training.cases]
@@ -77,7 +79,7 @@ class FoldEngine:
         )
 
     def fit_all(self, model: Any, rows: Rows) -> Any:
-        """The fitted model."""
+        """Return the model, fitted on all these rows."""
         targets, groups = self.design.targets[rows.cases], self._groups(model)[rows.cases]
         return self.target.fit(model, self._to_learn(rows), targets, groups)
 
@@ -87,7 +89,7 @@ class FoldEngine:
         return centred_by_site(rows.values, rows.cases, self.design.sites)
 
     def _groups(self, model: Any) -> np.ndarray:
-        """Our models weigh each group alike and give it one label, so their groups are the cases.
+        """Return the groups that a model is given. Ours weigh each alike, so they get the cases.
 
         Others use groups for inner folds, which should keep units whole too.
         """
@@ -100,13 +102,13 @@ class FoldEngine:
         return not self.design.covariates.empty
 
     def inner_folds(self, training: Design) -> np.ndarray:
-        """The fold of each case, among as many as the smallest class allows."""
+        """Return each case's inner fold, among as many folds as the smallest class allows."""
         count = min(INNER_FOLDS, training.fewest_units())
         strata = self.target.strata(training.targets, count)
         return assign_folds(training, strata, "person_kfold", count, seed=0)
 
     def _fit_adjusted(self, model: Any, training: Rows, test: Rows) -> Scored:
-        """Inner folds show how scores follow the covariates, and their models score the test."""
+        """Learn in inner folds how scores follow the covariates, and subtract that."""
         cases = np.unique(training.cases)
         inner = self.design.subset(cases)
         fold_of = np.zeros(len(self.design), int)
@@ -133,7 +135,7 @@ class FoldEngine:
         weigh: bool = False,
         targets: np.ndarray | None = None,
     ) -> tuple[np.ndarray, list[Scored]]:
-        """The score of each row of `test`, and the folds. Both sides hold rows of every case."""
+        """Return the score of each row of `test`, and the folds. Both sides hold every case."""
         folds, places = [], []
         for fold in range(fold_of.max() + 1):
             tested = fold_of[test.cases] == fold

@@ -28,7 +28,7 @@ class Repeat:
 
 
 def find_repeats(windows: Any, people: np.ndarray) -> list[Repeat]:
-    """The least likely first."""
+    """Return the pairs of people who share most of their rows, with the least likely first."""
     keys, table = _keys_and_columns(windows)
     owners = pd.DataFrame({"key": keys, "person": people}).drop_duplicates()
     counts = owners["person"].value_counts()
@@ -45,12 +45,12 @@ def find_repeats(windows: Any, people: np.ndarray) -> list[Repeat]:
     distinct = table.loc[owners.drop_duplicates("key").index]
     chances = _chances(distinct)
     pairs = len(counts) * (len(counts) - 1) / 2
-    found = [Repeat(*pair, pairs * float(chances[rows].prod())) for pair, rows in copies.items()]
-    return sorted(found, key=lambda one: one.by_chance)
+    repeats = [Repeat(*pair, pairs * float(chances[rows].prod())) for pair, rows in copies.items()]
+    return sorted(repeats, key=lambda repeat: repeat.by_chance)
 
 
 def _keys_and_columns(windows: Any) -> tuple[list[bytes], pd.DataFrame]:
-    """A key that equal rows share, and some of the numeric columns."""
+    """Return a key for each row that equal rows share, and some of the numeric columns."""
     if isinstance(windows, MeasuredWindows):
         return _keys_and_columns(next(iter(windows.measures.values())))
     if hasattr(windows, "tocsr"):
@@ -68,7 +68,7 @@ def _keys_and_columns(windows: Any) -> tuple[list[bytes], pd.DataFrame]:
 
 
 def _chances(rows: pd.DataFrame) -> pd.Series:
-    """That someone else has each row, if the columns are independent.
+    """Return the chance that someone else has each row, if the columns are independent.
 
     Columns that rank the rows alike, as age and its square do, count once. The row of means or
     medians may have been filled in for someone who has no data.

@@ -29,12 +29,12 @@ def refitted_shuffles(
     count: int,
     seed: int,
 ) -> Shuffles:
-    """Each fits every fold again. `scores` are those of `test` under the real targets."""
+    """Fit every fold again for each shuffle. `scores` are those of `test` with real targets."""
     design, scoring = engine.design, engine.target.scoring()
 
     def rescore(targets: np.ndarray) -> np.ndarray:
-        found, _ = engine.cross_validate(training, test, fold_of, targets=targets)
-        return person_means(test.cases, found)
+        window_scores, _ = engine.cross_validate(training, test, fold_of, targets=targets)
+        return person_means(test.cases, window_scores)
 
     real, statistic = person_means(test.cases, scores), partial(scoring.statistics, design)
     return shuffle_and_refit(
@@ -51,7 +51,7 @@ def weighted_shuffles(
     count: int,
     seed: int,
 ) -> Shuffles | None:
-    """From the `weights` of each fold of one split, which refit at no cost. None without them."""
+    """Shuffle through the label weights of one split's folds, or return None if any lacks them."""
     if not all(isinstance(fold, FoldWeights) for fold in folds):
         return None
     weights, statistic = SplitWeights(folds), partial(scoring.statistics, design)

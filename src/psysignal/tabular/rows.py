@@ -16,7 +16,7 @@ _FEWEST_FRACTIONS = 4  # of a row that nobody else has by chance
 
 
 def cut(rows: Sequence[Sequence[Cell]], columns: Columns) -> Windows:
-    """A category gets a column of 0 and 1, and one that `columns` lacks counts as missing."""
+    """Return the rows as numbers. A category gets a column of 0 and 1, or NaN if it is unknown."""
     blocks, names = [], []
     for (name, categories), cells in zip(columns.items(), zip(*rows, strict=True), strict=True):
         if categories is None:
@@ -26,22 +26,26 @@ def cut(rows: Sequence[Sequence[Cell]], columns: Columns) -> Windows:
         shown = categories[1:] if len(categories) == 2 else categories
         missing = [np.nan] * len(shown)
         marks = [
-            [cell == one for one in shown] if cell in categories else missing for cell in cells
+            [cell == level for level in shown] if cell in categories else missing for cell in cells
         ]
         blocks.append(np.array(marks, float))
-        names += [f"{name}={one}" for one in shown]
+        names += [f"{name}={level}" for level in shown]
     used, values = np.ones(len(rows), bool), np.hstack(blocks).astype(np.float32)
     return Windows(values, np.zeros(len(rows)), used, used, {"channels": names})
 
 
 def person_figures(rows: np.ndarray, seconds: float, about: dict[str, Any]) -> dict[str, float]:
-    """The mean of each column that the case has."""
+    """Return the mean of each column that the case has."""
     columns = zip(about["channels"], rows.T, strict=True)
-    return {f"'{name}'": float(np.nanmean(own)) for name, own in columns if not np.isnan(own).all()}
+    return {
+        f"'{name}'": float(np.nanmean(values))
+        for name, values in columns
+        if not np.isnan(values).all()
+    }
 
 
 def case_digest(name: str, rows: np.ndarray) -> str:
-    """With the case's name, since two people may well have the same age and sex."""
+    """Return a digest of the rows with the case's name, since two people may share age and sex."""
     return hashlib.sha256(name.encode() + rows.tobytes()).hexdigest()
 
 

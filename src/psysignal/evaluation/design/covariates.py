@@ -189,16 +189,18 @@ def _guess_type(
 
 def _as_numbers(numbers: np.ndarray, doubt: str, column_type: str) -> Column:
     values, absent = np.unique(numbers[~np.isnan(numbers)]), np.isnan(numbers).sum()
-    said = "numbers" + (f", {absent} of them missing" if absent else "") + (doubt and f"; {doubt}")
+    description = (
+        "numbers" + (f", {absent} of them missing" if absent else "") + (doubt and f"; {doubt}")
+    )
     levels = _spelled(numbers)
     if len(values) < 2:
         return Column(f"{len(set(levels))} categories", None, _one_hot(levels), levels)
     if column_type == ColumnType.NUMBER:
-        return Column(said, numbers)
+        return Column(description, numbers)
     # Counts are right for codes and amounts alike, and a mean only for amounts.
     by_level = len(values) <= _MOST_LEVELS or (values[0] in (0, 1) and len(values) <= _MOST_CODES)
-    said += ", also tried as categories"
-    return Column(said, numbers, _one_hot(levels), levels if by_level else None)
+    description += ", also tried as categories"
+    return Column(description, numbers, _one_hot(levels), levels if by_level else None)
 
 
 def _as_dates_or_text(words: np.ndarray, days: list[float] | None) -> Column:

@@ -26,7 +26,7 @@ def normalise_label(word: str) -> str:
 
 
 def label_meanings(words: Iterable[str], positive: Sequence[str]) -> dict[str, int]:
-    """0 or 1 for each folded word whose meaning is certain.
+    """Return 0 or 1 for each normalised label whose meaning is certain.
 
     Once the user names the positive word, one other word is the control. Among several others,
     only the usual words for controls are, since a third may be a slip of the hand.
@@ -43,7 +43,7 @@ def label_meanings(words: Iterable[str], positive: Sequence[str]) -> dict[str, i
 
 
 def described_meaning(text: str) -> int | None:
-    """Of a few words such as "Healthy volunteers", where they leave no doubt."""
+    """Return 0 or 1 for a description such as "Healthy volunteers", or None if it leaves doubt."""
     words = set(re.findall(r"[^\W\d_]+", text.casefold()))
     is_control = bool(words & {"control", "controls", "healthy", "hc"})
     is_patient = bool(words & (PATIENT - {"true", "yes", "positive", "treatment"}))
@@ -53,7 +53,7 @@ def described_meaning(text: str) -> int | None:
 
 
 def diagnosis_in(word: str) -> str:
-    """One spelling for each, and none for a word such as "patient"."""
+    """Return a label's diagnosis in one spelling, or "" for a word such as "patient"."""
     word = normalise_label(word)
     if word in _NO_DIAGNOSIS:
         return ""

@@ -32,7 +32,7 @@ PROTOCOLS = {
 
 
 def one_out_warning(chance_aucs: dict[str, float | None]) -> str:
-    """About runs that leave one out, from the mean AUC of each under shuffled labels, if known."""
+    """Return a warning on bias from leaving one out, given each run's mean AUC under shuffles."""
     biased = [
         f"{name} (chance here is {chance:.2f})"
         for name, chance in chance_aucs.items()

@@ -27,7 +27,7 @@ def make_split(
     repeats: int = 1,
     sites: np.ndarray | None = None,
 ) -> dict[str, np.ndarray]:
-    """Columns `fold`, `person` (an index), `window` and `test`, with every unit in every fold.
+    """Return the columns `fold`, `person` (an index), `window` and `test`, for all folds.
 
     A unit is a person, with window `WHOLE_PERSON`, or in a leaky protocol one window. Each
     repeat adds folds, drawn with the next seed. `sites` has each person's site.
@@ -40,7 +40,9 @@ def make_split(
     else:
         person, window = np.arange(len(labels)), np.full(len(labels), WHOLE_PERSON)
     seeds = [seed] if PROTOCOLS[protocol].by_site else range(seed, seed + repeats)
-    drawn = (_test_units(protocol, labels[person], n_folds, one, sites) for one in seeds)
+    drawn = (
+        _test_units(protocol, labels[person], n_folds, split_seed, sites) for split_seed in seeds
+    )
     tests = [np.isin(np.arange(len(person)), test) for folds in drawn for test in folds]
     return _table(person, window, tests)
 
@@ -54,7 +56,7 @@ def split_design(
     seed: int,
     repeats: int = 1,
 ) -> dict[str, np.ndarray]:
-    """As `make_split`, where `person` is a case, and the cases of a unit stay together."""
+    """Do as `make_split`, where `person` is a case and the cases of a unit stay together."""
     if PROTOCOLS[protocol].leaky:
         return make_split(protocol, strata, n_windows, n_folds, seed, repeats)
     drawn = (assign_folds(design, strata, protocol, n_folds, seed + n) for n in range(repeats))
@@ -65,7 +67,7 @@ def split_design(
 def assign_folds(
     design: Design, strata: np.ndarray, protocol: str, n_folds: int, seed: int
 ) -> np.ndarray:
-    """The fold in which each case is tested, under a protocol that is not leaky."""
+    """Return the fold in which each case is tested, under a protocol that is not leaky."""
     if design.kinship and PROTOCOLS[protocol].repeatable:
         return _grouped_folds(design.units, strata, n_folds, seed)
     sites = None if design.sites is None else design.of_units(design.sites)
@@ -117,14 +119,14 @@ def assert_disjoint(training: Iterable[str], test: Iterable[str]) -> None:
 
 
 def share_of(design: Design, cases: np.ndarray, percent: int, seed: list[int]) -> np.ndarray:
-    """Whole units of each class among `cases`. A larger share holds the smaller ones."""
+    """Draw whole units of each class from `cases`. A larger share holds the smaller ones."""
     labels_of = pd.Series(design.labels[cases]).groupby(design.units[cases]).agg(frozenset)
     kinds, rng, kept = (
         labels_of.groupby(pd.factorize(labels_of)[0]),
         np.random.default_rng(seed),
         [],
     )
-    for _, own in kinds:
-        count = max(_FEWEST_A_CLASS, _FEWEST // len(kinds), round(len(own) * percent / 100))
-        kept += rng.permutation(own.index)[:count].tolist()
+    for _, units in kinds:
+        count = max(_FEWEST_A_CLASS, _FEWEST // len(kinds), round(len(units) * percent / 100))
+        kept += rng.permutation(units.index)[:count].tolist()
     return np.asarray(cases[np.isin(design.units[cases], kept)])

@@ -131,7 +131,7 @@ class Design:
         return np.ones(self.labels.max() + 1)
 
     def fewest_units(self, labels: np.ndarray | None = None) -> int:
-        """In any of its own classes, or of those in `labels`."""
+        """Return the number of units in the smallest of the classes here, or in `labels`."""
         classes = np.unique(self.labels if labels is None else labels)
         return min(len(set(self.units[self.labels == label])) for label in classes)
 
@@ -140,18 +140,18 @@ class Design:
         return np.array_equal(values[firsts][self.units], values)
 
     def of_units(self, values: np.ndarray) -> np.ndarray:
-        """From a value for each case, which the cases of a unit share, to one for each unit."""
+        """Return each unit's value, from values for each case that a unit's cases share."""
         if not self.is_shared_in_units(values):
             raise ValueError(f"the cases of one {self.roles.unit} differ in what must be shared")
         return np.asarray(values[np.unique(self.units, return_index=True)[1]])
 
     def subset(self, rows: np.ndarray) -> Design:
-        """Without the covariates."""
+        """Return the design of these cases, without its covariates."""
         return Design(self.cases.iloc[rows].reset_index(drop=True), self.roles)
 
 
 def design_of(columns: Mapping[str, Any], sites: Any = None) -> Design:
-    """From `person` and `label`, any `outcome`, `visit` and `unit`, and sites by number."""
+    """Return the design of `person` and `label`, and of any `outcome`, `visit` or `unit`."""
     cases = pd.DataFrame(columns).astype({"label": int})
     if "outcome" in cases:
         cases["outcome"] = cases["outcome"].astype(float)

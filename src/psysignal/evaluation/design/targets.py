@@ -194,7 +194,9 @@ class Multiclass(Target):
         return np.asarray(softmax(evidence, axis=1))
 
     def score_table(self, scores: np.ndarray) -> dict[str, np.ndarray]:
-        shares = {f"score_{name}": own for name, own in zip(self.classes, scores.T, strict=True)}
+        shares = {
+            f"score_{name}": shares for name, shares in zip(self.classes, scores.T, strict=True)
+        }
         return {"predicted": np.array(self.classes)[scores.argmax(axis=1)]} | shares
 
 

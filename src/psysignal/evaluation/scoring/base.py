@@ -50,44 +50,49 @@ class Scoring(ABC):
 
     @abstractmethod
     def statistics(self, design: Design, targets: np.ndarray, scores: np.ndarray) -> np.ndarray:
-        """From the cases' scores, higher for better; of each row, where there are several."""
+        """Return the test's statistics of the cases' scores, for each row of several."""
 
     @abstractmethod
     def summarise(
-        self, design: Design, found: OutOfFold, shuffles: Shuffles | None, resamples: int, seed: int
+        self,
+        design: Design,
+        out_of_fold: OutOfFold,
+        shuffles: Shuffles | None,
+        resamples: int,
+        seed: int,
     ) -> ScoreSummary:
-        """The cases' scores, the metrics with their intervals, and the test against chance."""
+        """Return the cases' scores, the metrics with intervals, and the test against chance."""
 
     @abstractmethod
     def summarise_external(
         self, design: Design, cases: np.ndarray, scores: np.ndarray
     ) -> ScoreSummary:
-        """The same for people who had no part in training, from each window's case and score."""
+        """Summarise a separate test set, from each window's case and score."""
 
     @abstractmethod
     def figures(self, design: Design, scores: np.ndarray, excess: float) -> Figures:
-        """The main metrics with their intervals, from the cases' out-of-fold scores alone."""
+        """Return the main metrics with their intervals, from the cases' out-of-fold scores."""
 
     @abstractmethod
     def case_table(self, design: Design, scores: np.ndarray) -> pd.DataFrame:
-        """persons.csv."""
+        """Return persons.csv, which has a row for each case."""
 
     @abstractmethod
     def fold_figures(
         self, targets: np.ndarray, scores: np.ndarray, protocol: Protocol
     ) -> dict[str, float]:
-        """A row of folds.csv, from the windows that the fold tested."""
+        """Return a row of folds.csv, from the windows that the fold tested."""
 
     def site_figures(self, design: Design, names: list[str], scores: np.ndarray) -> pd.DataFrame:
-        """sites.csv, from the cases' scores."""
+        """Return sites.csv, from the cases' scores."""
         raise NotImplementedError
 
     def confusion(self, design: Design, scores: np.ndarray) -> pd.DataFrame:
-        """confusion.csv, where the target has one."""
+        """Return confusion.csv, which is empty for a target without one."""
         return pd.DataFrame()
 
     def curves(self, design: Design, windows: pd.DataFrame) -> dict[str, Any]:
-        """Further fields of the summary, from the tables of all folds."""
+        """Return further fields of the summary, from the windows of all folds."""
         return {}
 
 
@@ -95,21 +100,26 @@ class Scoring(ABC):
 class CaseScoring(Scoring):
     @abstractmethod
     def z_score(self, design: Design, scores: np.ndarray) -> float:
-        """Of the first statistic against chance, were the scores of a separate test set."""
+        """Return the first statistic's z against chance, as if the scores were of a test set."""
 
     @abstractmethod
     def external_figures(self, design: Design, scores: np.ndarray) -> Figures:
         """Return `figures` for a separate test set, whose intervals need not allow for training."""
 
     def beside_guessing(self, design: Design, fold_of: np.ndarray | None) -> Figures:
-        """Figures that need no model."""
+        """Return the figures of guessing, which needs no model."""
         return {}
 
     def summarise(
-        self, design: Design, found: OutOfFold, shuffles: Shuffles | None, resamples: int, seed: int
+        self,
+        design: Design,
+        out_of_fold: OutOfFold,
+        shuffles: Shuffles | None,
+        resamples: int,
+        seed: int,
     ) -> ScoreSummary:
-        repeats = np.array([person_means(found.cases, row) for row in found.scores])
-        scores, excess = repeats.mean(axis=0), excess_by_folds(found.n_folds)
+        repeats = np.array([person_means(out_of_fold.cases, row) for row in out_of_fold.scores])
+        scores, excess = repeats.mean(axis=0), excess_by_folds(out_of_fold.n_folds)
         single = [self.figures(design, row, excess) for row in repeats]
         figures = spanning_single_splits(self.figures(design, scores, excess), single)
         if shuffles:
@@ -124,17 +134,17 @@ class CaseScoring(Scoring):
         test = ChanceTest(method=method, refitted=bool(shuffles), p=p, excess_variance=excess)
         test["count"] = len(shuffles.shuffled) if shuffles else 0
         test["across_shapes"] = bool(shuffles and shuffles.across_shapes)
-        splits = [{name: value for name, (value, _, _) in one.items()} for one in single]
-        figures |= self.beside_guessing(design, found.fold_of)
+        splits = [{name: value for name, (value, _, _) in of_split.items()} for of_split in single]
+        figures |= self.beside_guessing(design, out_of_fold.fold_of)
         return ScoreSummary(scores, _rows(figures), test, splits)
 
     def site_figures(self, design: Design, names: list[str], scores: np.ndarray) -> pd.DataFrame:
         rows = []
         for site, name in enumerate(names):
-            own = np.flatnonzero(design.sites == site)
-            figures = self.figures(design.subset(own), scores[own], 1)
+            members = np.flatnonzero(design.sites == site)
+            figures = self.figures(design.subset(members), scores[members], 1)
             rows.append(
-                {"site": name, "people": len(own)} | {n: figures[n][0] for n in self.headline}
+                {"site": name, "people": len(members)} | {n: figures[n][0] for n in self.headline}
             )
         return pd.DataFrame(rows)
 

@@ -39,18 +39,23 @@ class BinaryScoring(Scoring):
         return statistics_of(targets, scores, design.sites, balanced=bool(design.kinship))
 
     def summarise(
-        self, design: Design, found: OutOfFold, shuffles: Shuffles | None, resamples: int, seed: int
+        self,
+        design: Design,
+        out_of_fold: OutOfFold,
+        shuffles: Shuffles | None,
+        resamples: int,
+        seed: int,
     ) -> ScoreSummary:
         return summarise_scores(
-            design.targets[found.cases],
-            found.cases,
-            found.scores,
+            design.targets[out_of_fold.cases],
+            out_of_fold.cases,
+            out_of_fold.scores,
             shuffles,
-            one_out=found.protocol.one_out,
+            one_out=out_of_fold.protocol.one_out,
             resamples=resamples,
             seed=seed,
             sites=design.sites,
-            folds=found.n_folds,
+            folds=out_of_fold.n_folds,
             kinship=design.kinship,
         )
 
@@ -61,7 +66,7 @@ class BinaryScoring(Scoring):
 
     def figures(self, design: Design, scores: np.ndarray, excess: float) -> Figures:
         labels, cases, effects = design.targets, np.arange(len(design)), design.class_effects
-        found = metrics.metrics_with_intervals(
+        figures = metrics.metrics_with_intervals(
             labels,
             scores,
             cases,
@@ -72,10 +77,12 @@ class BinaryScoring(Scoring):
             class_effects=effects,
         )
         if design.sites is not None:
-            found["auc"] = auc_within_interval(labels, scores, design.units, design.sites, excess)
+            figures["auc"] = auc_within_interval(labels, scores, design.units, design.sites, excess)
         if np.isnan(excess):
-            found = {name: (value, np.nan, np.nan) for name, (value, _, _) in found.items()}
-        return {name: found[name] for name in ("auc", "balanced_accuracy", "recall", "specificity")}
+            figures = {name: (value, np.nan, np.nan) for name, (value, _, _) in figures.items()}
+        return {
+            name: figures[name] for name in ("auc", "balanced_accuracy", "recall", "specificity")
+        }
 
     def case_table(self, design: Design, scores: np.ndarray) -> pd.DataFrame:
         labels = np.array(self.target.classes)[design.targets]
@@ -103,7 +110,7 @@ class BinaryScoring(Scoring):
         return pd.DataFrame(by_site(names, design.sites, design.targets, scores, design.units))
 
     def curves(self, design: Design, windows: pd.DataFrame) -> dict[str, Any]:
-        """The ROC curve of windows, the figures at each k, and the AUC from less of a recording."""
+        """Return the windows' ROC curve, the figures at each k, and shorter recordings' AUC."""
         windows = windows.sort_values(["person", "window"])
         place, end_s = windows.groupby("person").cumcount(), windows["end_s"]
 
@@ -113,7 +120,9 @@ class BinaryScoring(Scoring):
             return metrics.point_metrics(design.targets, scores) | {"auc": area}
 
         # A shorter recording counts whole, but everyone needs a window.
-        minutes = [one for one in _MINUTES if end_s[place == 0].max() <= 60 * one <= end_s.max()]
+        minutes = [
+            limit for limit in _MINUTES if end_s[place == 0].max() <= 60 * limit <= end_s.max()
+        ]
         roc = np.array(
             metrics.roc_curve(design.targets[windows["person"]], windows["score"].to_numpy())
         )
@@ -121,7 +130,9 @@ class BinaryScoring(Scoring):
         return {
             "window_roc": roc[:, kept].round(4).tolist(),
             "auc_by_first_windows": {n: figures(windows[place < n])["auc"] for n in _FIRST_WINDOWS},
-            "auc_by_minutes": {one: figures(windows[end_s <= 60 * one])["auc"] for one in minutes},
+            "auc_by_minutes": {
+                limit: figures(windows[end_s <= 60 * limit])["auc"] for limit in minutes
+            },
             "by_k": {
                 name.removeprefix("score_k"): figures(windows, name)
                 for name in windows.filter(like="score_k")

@@ -103,29 +103,32 @@ class MulticlassScoring(CaseScoring):
         return {"accuracy": float((called == targets).mean()), "collapsed": len(set(called)) == 1}
 
     def confusion(self, design: Design, scores: np.ndarray) -> pd.DataFrame:
-        """A row for each true class, and a column for each predicted one."""
+        """Return the counts, with a row for each true class and a column for each predicted one."""
         names = list(self.target.classes)
         counts = np.zeros((len(names), len(names)), int)
         np.add.at(counts, (design.targets, scores.argmax(axis=1)), 1)
-        rows = [(name, *own) for name, own in zip(names, counts.tolist(), strict=True)]
+        rows = [(name, *row) for name, row in zip(names, counts.tolist(), strict=True)]
         return pd.DataFrame(rows, columns=["label", *names])
 
 
 def _pair_aucs(
     labels: np.ndarray, scores: np.ndarray, sites: np.ndarray | None
 ) -> dict[tuple[int, int], float]:
-    """Those of Hand and Till 2001: among two classes, the mean of the AUCs of their two scores."""
+    """Return each pair of classes' AUC: the mean for their two scores (Hand and Till 2001)."""
     areas = {}
     for a, b in combinations(range(scores.shape[1]), 2):
         rows = np.isin(labels, (a, b))
-        own = None if sites is None else sites[rows]
-        both = [auc_within((labels[rows] == k).astype(int), scores[rows, k], own) for k in (a, b)]
+        their_sites = None if sites is None else sites[rows]
+        both = [
+            auc_within((labels[rows] == k).astype(int), scores[rows, k], their_sites)
+            for k in (a, b)
+        ]
         areas[a, b] = float(np.mean(both))
     return areas
 
 
 def _cost_of_sites(design: Design) -> float:
-    """How many times an AUC's variance grows by comparing only within sites, for the worst pair."""
+    """Return the factor on an AUC's variance from comparing within sites, in the worst pair."""
     if design.sites is None:
         return 1.0
     ratios = [1.0]
@@ -138,7 +141,7 @@ def _cost_of_sites(design: Design) -> float:
 
 def _recalls(labels: np.ndarray, scores: np.ndarray) -> np.ndarray:
     right = pd.Series(scores.argmax(axis=1) == labels).groupby(labels).mean()
-    return right.reindex(range(scores.shape[1])).to_numpy(float)
+    return np.asarray(right.reindex(range(scores.shape[1])), float)
 
 
 def _mean_auc(pairs: dict[tuple[int, int], float]) -> float:

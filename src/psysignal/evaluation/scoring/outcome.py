@@ -31,7 +31,7 @@ class OutcomeScoring(CaseScoring):
         return np.array([_correlation(targets, scores, design.sites)])
 
     def z_score(self, design: Design, scores: np.ndarray) -> float:
-        """Spearman's, which one far value cannot carry."""
+        """Return the z of Spearman's correlation, which one far value cannot carry."""
         ranked = _correlation(midranks(design.targets), midranks(scores), design.sites)
         return ranked * math.sqrt(max(_count(design) - 1, 0))
 
@@ -45,7 +45,10 @@ class OutcomeScoring(CaseScoring):
     def _figures(
         self, design: Design, scores: np.ndarray, factor: float, least_r: float
     ) -> Figures:
-        """`factor` multiplies the variances, and r's upper limit starts from at least `least_r`."""
+        """Return r, MAE and R² with `factor` times the variance.
+
+        The upper limit of r is taken from no lower than `least_r`.
+        """
         outcomes, count = design.targets, _count(design)
         errors, deviations = scores - outcomes, outcomes - outcomes.mean()
         mae, r = float(np.abs(errors).mean()), _correlation(outcomes, scores, design.sites)
@@ -74,7 +77,7 @@ class OutcomeScoring(CaseScoring):
         }
 
     def beside_guessing(self, design: Design, fold_of: np.ndarray | None) -> Figures:
-        """Of guessing each fold's training mean, and its median, which errs less where skewed."""
+        """Return the errors of guessing each fold's training mean, and of guessing its median."""
         if fold_of is None:
             return {}
         trainings = [design.targets[fold_of != fold] for fold in range(fold_of.max() + 1)]
@@ -97,13 +100,13 @@ class OutcomeScoring(CaseScoring):
 
 
 def _count(design: Design) -> float:
-    """Of independent cases, less one for each further site."""
+    """Return the number of independent cases, less one for each further site."""
     further = 0 if design.sites is None else len(set(design.sites)) - 1
     return len(design) / design.design_effect - further
 
 
 def _correlation(outcomes: np.ndarray, scores: np.ndarray, sites: np.ndarray | None) -> float:
-    """Within `sites`, since a site's level would otherwise pass for a prediction."""
+    """Return Pearson's r within `sites`, since a site's level would pass for a prediction."""
     pairs = pd.DataFrame({"outcome": outcomes, "score": scores})
     by_site = pairs.groupby(np.zeros(len(pairs)) if sites is None else sites)
     if (by_site.nunique().max() == 1).any():

@@ -37,7 +37,7 @@ def permutation_test(
     vote_shares: np.ndarray | None = None,
     kinship: Kinship | None = None,
 ) -> dict[str, float]:
-    """One-sided p for AUC and accuracy, shuffling labels across people.
+    """Return the one-sided p of the AUC and of the accuracy, by shuffling labels across people.
 
     For a nearest-neighbour model, `vote_shares[i, j]` is the share of person i's neighbours that
     came from person j. Neighbours do not depend on labels, so each shuffle is then an exact refit.
@@ -54,19 +54,23 @@ def permutation_test(
 
 
 def mcnemar(labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> float:
-    """Exact two-sided p that two scores are right about equally many people."""
+    """Return McNemar's exact two-sided p that two scores are right about equally many people."""
     right = [(scores > THRESHOLD) == labels for scores in (first, second)]
     wins, losses = int((right[0] & ~right[1]).sum()), int((right[1] & ~right[0]).sum())
     return float(binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
 
 
 def delong(labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[float, float, float]:
-    """Difference in AUC on the same people, its standard error and two-sided p (DeLong 1988)."""
+    """Return the difference of two AUCs, its standard error and its two-sided p (DeLong 1988)."""
     variance = 0.0
     for label in (0, 1):
-        own = labels == label
-        beaten = [midranks(scores)[own] - midranks(scores[own]) for scores in (first, second)]
-        variance += float(np.var((beaten[0] - beaten[1]) / (~own).sum(), ddof=1) / own.sum())
+        members = labels == label
+        beaten = [
+            midranks(scores)[members] - midranks(scores[members]) for scores in (first, second)
+        ]
+        variance += float(
+            np.var((beaten[0] - beaten[1]) / (~members).sum(), ddof=1) / members.sum()
+        )
     difference, error = float(auc(labels, first) - auc(labels, second)), math.sqrt(variance)
     if error == 0:
         return difference, 0.0, float(abs(difference) < _ROUNDING)
@@ -74,7 +78,7 @@ def delong(labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[f
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
-    """P values corrected for their number."""
+    """Return the p values, corrected for their number by Holm's method."""
     order = np.argsort(p_values)
     corrected = np.empty(len(order))
     corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
@@ -101,16 +105,16 @@ def compare_auc(
     sites: np.ndarray | None = None,
     excess: float = 1,
 ) -> Gain:
-    """DeLong's test, with the variation from training, and within `sites` where they are given.
+    """Compare two AUCs by DeLong's test, allowing for training, and within any `sites`.
 
     A figure below chance counts as chance: folds make such figures, and new people do not.
     """
     gain, variance = 0.0, 0.0
-    for own, share in site_rows(labels, sites):
-        if min(labels[own].sum(), (1 - labels[own]).sum()) > 1:
-            difference, error, _ = delong(labels[own], first[own], second[own])
+    for rows, share in site_rows(labels, sites):
+        if min(labels[rows].sum(), (1 - labels[rows]).sum()) > 1:
+            difference, error, _ = delong(labels[rows], first[rows], second[rows])
         else:  # one person shows no spread, so take the largest that two AUCs can have
-            difference = float(auc(labels[own], first[own]) - auc(labels[own], second[own]))
+            difference = float(auc(labels[rows], first[rows]) - auc(labels[rows], second[rows]))
             error = math.sqrt(0.5)
         gain, variance = gain + share * difference, variance + (share * error) ** 2
     # Scores that differ alike in everyone have no spread, though one more person might.
@@ -126,5 +130,5 @@ def compare_balanced_accuracy(
     sites: np.ndarray | None = None,
     excess: float = 1,
 ) -> Gain:
-    """Balanced accuracy is the AUC of the calls."""
+    """Compare two balanced accuracies, which are the AUCs of the calls."""
     return compare_auc(labels, first > THRESHOLD, second > THRESHOLD, sites, excess)

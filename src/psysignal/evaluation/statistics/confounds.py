@@ -84,7 +84,7 @@ def _check(
 
 
 def _why_only_described(column: Column, labels: np.ndarray) -> str:
-    """A dose or a symptom score that only patients have describes them, and confounds nothing."""
+    """Return why a column is no confound, as a dose that only patients have is none, or ""."""
     if column.settled.describe_only:
         return "described"
     has_it = column.known if column.levels is None else ~np.isin(column.levels, ["", *NOTHING])

@@ -20,7 +20,7 @@ Interval = Sequence[float]  # a value, and its lower and upper limit
 
 
 def calibration(labels: np.ndarray, scores: np.ndarray, factor: float = 1) -> pd.DataFrame:
-    """A slope of 1 and an intercept of 0 are perfect. What the data do not bound is NaN.
+    """Return the calibration slope and intercept (Cox 1958), with NaN for what is unbounded.
 
     The intervals are by profile likelihood, with `factor` times the variance.
     """
@@ -48,7 +48,9 @@ def _profile(deviance: Callable[[float], float], factor: float) -> tuple[float, 
     best = minimize_scalar(deviance, bounds=(-_WIDEST, _WIDEST))
     ends, cut = (-_WIDEST, _WIDEST), best.fun + factor * _CHI2
     low, high = (
-        brentq(lambda one: deviance(one) - cut, best.x, end) if deviance(end) > cut else math.nan
+        brentq(lambda value: deviance(value) - cut, best.x, end)
+        if deviance(end) > cut
+        else math.nan
         for end in ends
     )
     is_bounded = min(map(deviance, ends)) > best.fun + 1e-6
@@ -58,7 +60,7 @@ def _profile(deviance: Callable[[float], float], factor: float) -> tuple[float, 
 def predictive_values(
     recall: Interval, specificity: Interval, prevalences: Sequence[float]
 ) -> pd.DataFrame:
-    """The intervals are those of the likelihood ratios.
+    """Return the PPV and NPV at each prevalence, with the intervals of the likelihood ratios.
 
     >>> predictive_values([0.9, 0.8, 0.95], [0.95, 0.85, 0.99], [0.01]).ppv.round(2).item()
     0.15
@@ -75,7 +77,7 @@ def predictive_values(
 def net_benefit(
     recall: float, specificity: float, prevalence: float, risks: np.ndarray
 ) -> np.ndarray:
-    """For someone who would act at each of the `risks` (Vickers and Elkin 2006)."""
+    """Return the net benefit of acting at each threshold in `risks` (Vickers and Elkin 2006)."""
     return np.asarray(
         recall * prevalence - (1 - specificity) * (1 - prevalence) * risks / (1 - risks)
     )
@@ -91,7 +93,7 @@ def _chance(odds: np.ndarray) -> np.ndarray:
 
 
 def _ratio(above: Interval, below: Interval) -> np.ndarray:
-    """Of two independent shares, from their own limits (Donner and Zou 2012)."""
+    """Return the ratio of two independent shares, with its interval (Donner and Zou 2012)."""
     with np.errstate(divide="ignore", invalid="ignore"):
         value = np.divide(above[0], below[0])
         return np.array([value, _least_ratio(above, below), 1 / _least_ratio(below, above)])

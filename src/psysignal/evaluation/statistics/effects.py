@@ -32,7 +32,7 @@ def effects(
     seed: int = 0,
     kinship: Kinship | None = None,
 ) -> Effects:
-    """From people x measures, with NaN where a person has no value.
+    """Compare the groups in a table of people x measures, which has NaN for a missing value.
 
     The intervals' width is the 95th percentile of the largest Welch's t under shuffled labels
     (Westfall and Young 1993), so measures that go together cost less than separate ones.
@@ -49,7 +49,7 @@ def effects(
 
     with np.errstate(invalid="ignore", divide="ignore"):
         difference, error, pooled, freedom = (
-            one[0] for one in _contrast(centred, known, labels[None])
+            rows[0] for rows in _contrast(centred, known, labels[None])
         )
         largest = []
         for block in relabellings(labels, np.zeros(len(labels)), shuffles, seed, kinship):
@@ -66,7 +66,7 @@ def effects(
 
 
 def _contrast(centred: np.ndarray, known: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each row of labels: the difference of means, its error, the pooled SD and its freedom."""
+    """Return each row's difference of means, its error, the pooled SD and degrees of freedom."""
     sides = []
     for members in (rows.astype(float), 1.0 - rows):
         count = members @ known

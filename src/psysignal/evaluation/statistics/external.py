@@ -36,7 +36,7 @@ def summarise_external(
     seed: int = 0,
     kinship: Kinship | None = None,
 ) -> ScoreSummary:
-    """From each window's label, person and score."""
+    """Return the metrics and the test against chance, from each window's label, case and score."""
     case_labels = person_means(people, labels).round().astype(int)
     case_scores = person_means(people, scores)
     units = kinship.units if kinship else np.arange(len(case_labels))
@@ -78,7 +78,7 @@ def by_site(
     scores: np.ndarray,
     units: np.ndarray | None = None,
 ) -> list[dict[str, Any]]:
-    """`SITE_COLUMNS` from people's scores. Each site is a separate test set to its own model."""
+    """Return a row of `SITE_COLUMNS` for each site, which is a test set to its own fold's model."""
     rows, units = [], np.arange(len(labels)) if units is None else units
     for site, name in enumerate(names):
         here = site_of == site

@@ -16,8 +16,8 @@ _LEAST_BLOCKS, _SHOWN = 5, 6
 def gather_explanations(
     folds: list[dict[str, Any]], labels: np.ndarray, design_effect: float = 1
 ) -> dict[str, Any]:
-    """From `explain_fold` of each fold of one split, and everyone's label."""
-    if typical := [one for fold in folds for one in fold.get("typical", [])]:
+    """Join what `explain_fold` gave for each fold of one split, given everyone's label."""
+    if typical := [window for fold in folds for window in fold.get("typical", [])]:
         return {"typical": _most_typical(typical)}
     if not any(folds):
         return {}
@@ -38,8 +38,11 @@ def gather_explanations(
         )
     ]
     spans = {
-        member: {name: [float(np.mean(one)), min(one), max(one)] for name, one in own.items()}
-        for member, own in patterns.items()
+        member: {
+            name: [float(np.mean(values)), min(values), max(values)]
+            for name, values in pattern.items()
+        }
+        for member, pattern in patterns.items()
     }
     return {"importance": rows, "patterns": spans}
 
@@ -47,14 +50,14 @@ def gather_explanations(
 def importances(
     terms: np.ndarray, labels: np.ndarray, fold_of: np.ndarray, design_effect: float = 1
 ) -> list[dict[str, Any]]:
-    """From people x groups of terms: the mean of patients minus that of controls, in log odds.
+    """Return the gap in log odds between the classes that each column of `terms` makes.
 
     It is what their gap would lose, on average, if the group were shuffled across people.
     Intervals hold for all groups together, and allow for training as the other tests do.
     """
     patients, controls = terms[labels == 1], terms[labels == 0]
     gap = patients.mean(axis=0) - controls.mean(axis=0)
-    variance = sum(one.var(axis=0, ddof=1) / len(one) for one in (patients, controls))
+    variance = sum(group.var(axis=0, ddof=1) / len(group) for group in (patients, controls))
     z, freedom = NormalDist().inv_cdf(1 - 0.025 / terms.shape[1]), min(len(patients), len(controls))
     t = z + (z**3 + z) / (4 * freedom)  # Student's, by Fisher's expansion
     half = t * np.sqrt(design_effect * CV_VARIANCE_FACTOR * variance)
@@ -64,13 +67,13 @@ def importances(
     ]
     by_fold_of = np.reshape(by_fold, (-1, terms.shape[1])).T
     return [
-        {"gap": value, "low": value - width, "high": value + width, "folds": own.tolist()}
-        for value, width, own in zip(gap.tolist(), half.tolist(), by_fold_of, strict=True)
+        {"gap": value, "low": value - width, "high": value + width, "folds": fold_gaps.tolist()}
+        for value, width, fold_gaps in zip(gap.tolist(), half.tolist(), by_fold_of, strict=True)
     ]
 
 
 def _blocks(labels: np.ndarray, fold_of: np.ndarray) -> list[np.ndarray]:
-    """The folds that have both classes. Folds of one person are dealt into five such."""
+    """Return the folds that have both classes. Folds of one person are dealt into five such."""
     if len(np.unique(fold_of)) == len(labels):
         fold_of = np.argsort(np.argsort(labels, kind="stable")) % _LEAST_BLOCKS
     blocks = (fold_of == fold for fold in np.unique(fold_of))
@@ -78,10 +81,12 @@ def _blocks(labels: np.ndarray, fold_of: np.ndarray) -> list[np.ndarray]:
 
 
 def _most_typical(windows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """For each class, one window of each of the people who have the most such."""
+    """Return for each class one window of each of the people who have the most typical ones."""
     chosen = []
     for label in (1, 0):
-        own = {one["person"]: one for one in windows if one["label"] == label}
-        ranked = sorted(own.values(), key=lambda one: (abs(label - one["score"]), -one["share"]))
+        by_person = {window["person"]: window for window in windows if window["label"] == label}
+        ranked = sorted(
+            by_person.values(), key=lambda window: (abs(label - window["score"]), -window["share"])
+        )
         chosen += ranked[:_SHOWN]
     return chosen

@@ -22,7 +22,7 @@ def share_variance(count: float) -> Variance:
 
 
 def auc_variance(patients: float, controls: float) -> Variance:
-    """That of Hanley and McNeil, made symmetric as in Newcombe 2006 (method 5)."""
+    """Return Hanley and McNeil's variance, made symmetric as in Newcombe 2006 (method 5)."""
 
     def variance(area: float) -> float:
         shared = (1 - area) / (2 - area) + area / (1 + area)
@@ -33,7 +33,7 @@ def auc_variance(patients: float, controls: float) -> Variance:
 
 
 def with_training(variance: Variance, hopeful: bool) -> Variance:
-    """That of a figure from folds, for the limit on its `hopeful` side or on the other.
+    """Return the variance of a figure from folds, for its `hopeful` limit or for the other.
 
     Each pair of people counts twice, since each trains the model that scores the other. At chance
     that doubles the variance, and towards a perfect score it fades. On the hopeful side there is
@@ -43,7 +43,7 @@ def with_training(variance: Variance, hopeful: bool) -> Variance:
 
 
 def with_measured_training(variance: Variance, hopeful: bool, at_chance: float) -> Variance:
-    """The same, where shuffles have shown how many times as large it is `at_chance`."""
+    """Do as `with_training`, where shuffles have measured the factor `at_chance`."""
 
     def raised(value: float) -> float:
         nearness = 4 * value * (1 - value)
@@ -55,7 +55,7 @@ def with_measured_training(variance: Variance, hopeful: bool, at_chance: float) 
 
 
 def score_limit(value: float, variance: Variance, end: float, factor: float = 1) -> float:
-    """The limit on the side of `end`, 0 or 1, when the variance is `factor` times as large."""
+    """Return the limit on the side of `end`, 0 or 1, with `factor` times the variance."""
     inside = value
     for _ in range(40):
         middle = (inside + end) / 2

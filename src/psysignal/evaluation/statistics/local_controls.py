@@ -19,13 +19,15 @@ _COUNTS, _FEWEST_TESTED = (3, 5, 10, 15, 20, 30, 50, 100), 5
 
 
 def fewest_controls(specificity: float) -> int:
-    """With fewer, even the highest or lowest score among them does not reach it on average."""
+    """Return the fewest controls whose highest or lowest score reaches `specificity` on average."""
     odds = specificity / (1 - specificity)
     return max(2, math.ceil(max(odds, 1 / odds) - 1e-9))
 
 
 def threshold_for(controls: np.ndarray, specificity: float) -> float:
-    """A new control lies below the kth of n with a chance of k / (n + 1), whatever the scores.
+    """Return the threshold below which a new control scores with the chance `specificity`.
+
+    A new control lies below the kth of n with a chance of k / (n + 1), whatever the scores.
 
     The log odds at the ranks around that one are averaged, after Harrell and Davis 1982.
     """
@@ -39,7 +41,7 @@ def threshold_for(controls: np.ndarray, specificity: float) -> float:
 
 
 def specificity_interval(count: int, specificity: float) -> tuple[float, float]:
-    """Where the true specificity at that rank lies, in 95% of draws. Averaging only steadies it."""
+    """Return where the true specificity at that rank lies in 95% of draws of the controls."""
     rank = specificity * (count + 1)
     low, high = beta.ppf([0.025, 0.975], rank, count + 1 - rank)
     return float(low), float(high)
@@ -52,17 +54,19 @@ def by_local_controls(
     specificity: float = SPECIFICITY,
     draws: int = 200,
 ) -> pd.DataFrame:
-    """Each figure's mean over draws, and the middle 80%. At 0 the threshold is the model's.
+    """Return each figure's mean and middle 80% by the number of controls who set the threshold.
+
+    With no controls, the threshold is the model's.
 
     Whoever sets the threshold is not tested, nor is any other case of their unit.
     """
     units = np.arange(len(labels)) if units is None else units
     rng, controls, rows = np.random.default_rng(0), np.flatnonzero(labels == 0), []
     most = len(set(units[controls])) - _FEWEST_TESTED
-    counts = [one for one in _COUNTS if fewest_controls(specificity) <= one <= most]
+    counts = [count for count in _COUNTS if fewest_controls(specificity) <= count <= most]
     if not counts or not labels.any():
         return pd.DataFrame(columns=list(CURVE_COLUMNS))
-    found = {0: [_figures(labels, scores > THRESHOLD)]}
+    by_count = {0: [_figures(labels, scores > THRESHOLD)]}
     for _ in range(draws):
         drawn = pd.Series(order := rng.permutation(controls))[~pd.Series(units[order]).duplicated()]
         for count in counts:
@@ -70,8 +74,8 @@ def by_local_controls(
             tested = ~np.isin(units, units[local])
             if labels[tested].any():
                 calls = scores[tested] > threshold_for(scores[local], specificity)
-                found.setdefault(count, []).append(_figures(labels[tested], calls))
-    for count, figures in found.items():
+                by_count.setdefault(count, []).append(_figures(labels[tested], calls))
+    for count, figures in by_count.items():
         for name, values in zip(_FIGURES, np.transpose(figures), strict=True):
             rows.append([count, name, values.mean(), *np.quantile(values, [0.1, 0.9])])
     return pd.DataFrame(rows, columns=list(CURVE_COLUMNS))

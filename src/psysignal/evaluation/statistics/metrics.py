@@ -31,21 +31,21 @@ _AUC_BINS = 1024
 
 
 def roc_curve(labels: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """False and true positive rates at every distinct score."""
+    """Return the false and true positive rates at every distinct score."""
     position = np.unique(-scores, return_inverse=True)[1]
     false, true = (np.r_[0, np.bincount(position, labels == label).cumsum()] for label in (0, 1))
     return false / false[-1], true / true[-1]
 
 
 def point_metrics(labels: np.ndarray, scores: np.ndarray) -> dict[str, float]:
-    """A score above 0.5 says patient. Precision is 0 when no one is called a patient."""
+    """Return each metric's value. The precision is 0 when no score is above the threshold."""
     counts = _tallies(labels, scores, np.zeros(len(labels), int))[0]
     values = _from_tallies(counts) | {"auc": auc(labels, scores)}
     return {name: float(values[name]) for name in METRICS}
 
 
 def resampling_weights(labels: np.ndarray, resamples: int, seed: int) -> np.ndarray:
-    """How often each person is drawn in each resample. Each class keeps its size."""
+    """Return how often each person is drawn in each resample. Each class keeps its size."""
     rng = np.random.default_rng(seed)
     weights = np.zeros((resamples, len(labels)))
     for label in np.unique(labels):
@@ -67,7 +67,7 @@ def metrics_with_intervals(
     class_effects: Sequence[float] | np.ndarray = (1, 1),
     measured: Mapping[str, float] | None = None,
 ) -> dict[str, tuple[float, float, float]]:
-    """Value and 95% interval, for a separate test set unless the scores are `cross_validated`.
+    """Return each metric and its 95% interval, as for a test set unless `cross_validated`.
 
     The variance follows from the number of people. Where they have several rows, resampling them
     with all their rows says how much those add. `chance_auc` is the mean AUC under shuffled labels,
@@ -120,22 +120,22 @@ def _resampled_variances(
 def _with_one_row_each(
     labels: np.ndarray, scores: np.ndarray, index: np.ndarray, weights: np.ndarray
 ) -> dict[str, float] | None:
-    """The mean of the variances from a few choices of that row; None if nobody has more."""
+    """Return the resampled variances with one row for each person, or None if nobody has more."""
     counts, order = np.bincount(index), np.argsort(index, kind="stable")
     if (choices := min(4, counts.max())) == 1:
         return None
-    found = []
+    variances = []
     for choice in range(choices):
         rows = order[counts.cumsum() - counts + counts * choice // choices]
-        found.append(_resampled_variances(labels[rows], scores[rows], index[rows], weights))
-    return {name: float(np.mean([one[name] for one in found])) for name in METRICS}
+        variances.append(_resampled_variances(labels[rows], scores[rows], index[rows], weights))
+    return {name: float(np.mean([of_choice[name] for of_choice in variances])) for name in METRICS}
 
 
 def _variances(values: dict[str, float], labels: np.ndarray) -> dict[str, Variance]:
     patients, controls = int(labels.sum()), int((1 - labels).sum())
-    found, false = patients * values["recall"], controls * (1 - values["specificity"])
+    hits, false = patients * values["recall"], controls * (1 - values["specificity"])
     counts = {
-        "precision": max(found + false, 0.5),
+        "precision": max(hits + false, 0.5),
         "recall": patients,
         "specificity": controls,
         "balanced_accuracy": 4 / (1 / patients + 1 / controls),
@@ -147,7 +147,7 @@ def _variances(values: dict[str, float], labels: np.ndarray) -> dict[str, Varian
 
 
 def _at_least_chance(values: dict[str, float], share: float, chance_auc: float) -> dict[str, float]:
-    """The figures without the folds' downward bias, which an upper limit must allow for.
+    """Return the figures without the folds' downward bias, which an upper limit must allow for.
 
     Whoever is left out tilts the training people away from their own label. That can put a figure
     far below chance, where the same model on new people would not be.
@@ -168,7 +168,7 @@ def wilson_interval(share: float, count: int) -> tuple[float, float]:
 def _tallies(labels: np.ndarray, scores: np.ndarray, index: np.ndarray) -> np.ndarray:
     called, patient = scores > THRESHOLD, labels == 1
     cells = (called & patient, called & ~patient, ~called & patient, ~called & ~patient)
-    return np.column_stack([np.bincount(index, one) for one in (*cells, (scores - labels) ** 2)])
+    return np.column_stack([np.bincount(index, cell) for cell in (*cells, (scores - labels) ** 2)])
 
 
 def _from_tallies(tallies: np.ndarray) -> dict[str, np.ndarray]:
@@ -188,7 +188,7 @@ def _from_tallies(tallies: np.ndarray) -> dict[str, np.ndarray]:
 def _weighted_auc(
     labels: np.ndarray, scores: np.ndarray, index: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    """From each person's histogram of scores. Past 1,024 distinct scores, near ones share a bin."""
+    """Return each resample's AUC. Past 1,024 distinct scores, near ones share a bin."""
     distinct, position = np.unique(scores, return_inverse=True)
     n_bins = min(len(distinct), _AUC_BINS)
     cell = index * n_bins + position * n_bins // len(distinct)
@@ -201,7 +201,7 @@ def _weighted_auc(
 
 
 def is_collapsed(labels: np.ndarray, scores: np.ndarray) -> bool:
-    """Whether a fold gave all its windows one class, or with one class to test, one score."""
+    """Return whether a fold called all its windows alike, or with one class, scored them alike."""
     if len(np.unique(labels)) > 1:
         return len(np.unique(scores > THRESHOLD)) == 1
     return bool(len(scores) > 1 and np.ptp(scores) < 1e-6 and 0.01 < scores[0] < 0.99)

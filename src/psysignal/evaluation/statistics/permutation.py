@@ -57,18 +57,18 @@ class Shuffles:
     across_shapes: bool = False
 
     def p_values(self, reported: np.ndarray) -> list[float]:
-        """One-sided. Where what was shuffled does better than the `reported` figures, those count.
+        """Return the one-sided p of each statistic, for the worse of `real` and `reported`.
 
         After an early stop p is that of Besag and Clifford 1991.
         """
-        found = []
+        p_values = []
         for reached in (self.shuffled >= np.minimum(self.real, reported) - _ROUNDING).T:
             turns = np.flatnonzero(reached) + 1
             if self.stops_early and len(turns) >= _CLEAR:
-                found.append(_CLEAR / int(turns[_CLEAR - 1]))
+                p_values.append(_CLEAR / int(turns[_CLEAR - 1]))
             else:
-                found.append((1 + len(turns)) / (1 + len(reached)))
-        return found
+                p_values.append((1 + len(turns)) / (1 + len(reached)))
+        return p_values
 
 
 def statistics_of(
@@ -84,7 +84,7 @@ def statistics_of(
 
 
 def _blocks(fold_of: np.ndarray, kinship: Kinship | None) -> np.ndarray:
-    """Folds of one unit do not depend on labels, and are shuffled as one."""
+    """Return the blocks to shuffle in: the folds, or one for all if each fold is one unit."""
     n_units = kinship.units.max() + 1 if kinship else len(fold_of)
     return np.zeros(len(fold_of)) if len(np.unique(fold_of)) == n_units else fold_of
 
@@ -150,7 +150,7 @@ def shuffle_and_refit(
     statistic: Statistic = statistics_of,
     kinship: Kinship | None = None,
 ) -> Shuffles:
-    """`rescore` gives people's out-of-fold scores under other labels, by fitting every fold."""
+    """Shuffle the labels and call `rescore`, which fits every fold and returns people's scores."""
     real, rows = statistic(labels, scores), []
     statistic = on_real_scale(statistic, labels, scores, kinship)
     reached, across_shapes = np.zeros(len(real)), moves_across_shapes(labels, fold_of, kinship)
@@ -180,7 +180,7 @@ def shuffle_weighted(
     statistic: Statistic = statistics_of,
     kinship: Kinship | None = None,
 ) -> Shuffles:
-    """`weights[i, j]` is how far person j's label moves person i's score, whatever the labels are.
+    """Shuffle the labels, where `weights[i, j]` is how far j's label moves person i's score.
 
     For votes of neighbours that is an `exact` refit. For a model's least-squares form the test is
     as valid, since the real labels go through the same form.

@@ -19,7 +19,7 @@ _FEWEST = 3
 
 
 def between_visits(design: Design, values: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    """For each visit and the next, among those who have both. Values are NaN where missing."""
+    """Return the change and the ICC from each visit to the next, among those who have both."""
     visits, rows = design.cases["visit"].to_numpy(), []
     for first, second in pairwise(design.visit_order):
         _, before, after = np.intersect1d(
@@ -28,15 +28,15 @@ def between_visits(design: Design, values: Mapping[str, np.ndarray]) -> pd.DataF
         cases = np.column_stack(
             [np.flatnonzero(visits == first)[before], np.flatnonzero(visits == second)[after]]
         )
-        for name, own in values.items():
-            known = cases[np.isfinite(own[cases]).all(axis=1)]
-            figures = _figures(own[known], design.units[known[:, 0]])
+        for name, measure in values.items():
+            known = cases[np.isfinite(measure[cases]).all(axis=1)]
+            figures = _figures(measure[known], design.units[known[:, 0]])
             rows.append((name, first, second, len(known), *figures))
     return pd.DataFrame(rows, columns=list(_COLUMNS))
 
 
 def _figures(pairs: np.ndarray, units: np.ndarray) -> list[float]:
-    """Relatives count as one person in both intervals."""
+    """Return the mean change and the ICC with their intervals, in which relatives count as one."""
     if (count := len(np.unique(units))) < _FEWEST:
         return [np.nan] * 6
     changes, sizes = pairs[:, 1] - pairs[:, 0], np.bincount(units)
@@ -47,7 +47,7 @@ def _figures(pairs: np.ndarray, units: np.ndarray) -> list[float]:
 
 
 def _consistency(pairs: np.ndarray, freedom: float) -> list[float]:
-    """ICC(3,1) of Shrout and Fleiss 1979, which a change that everyone shares does not lower."""
+    """Return ICC(3,1) of Shrout and Fleiss 1979, which a shared change does not lower."""
     between, within = pairs.sum(axis=1).var(), np.diff(pairs).var()
     if not between + within:
         return [np.nan] * 3

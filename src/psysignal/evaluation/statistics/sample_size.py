@@ -15,7 +15,7 @@ _PAIRS = range(5, MOST_PEOPLE // 2 + 1)
 
 
 def people_for_width(area: float, width: float) -> int | None:
-    """For a 95% interval no wider than that, in `POWER` of studies whose true AUC is `area`."""
+    """Return the size at which `POWER` of studies with a true AUC of `area` reach that width."""
 
     def suffices(pairs: int) -> bool:
         variance = auc_variance(pairs, pairs)
@@ -26,7 +26,7 @@ def people_for_width(area: float, width: float) -> int | None:
 
 
 def people_for_power(area: float) -> int | None:
-    """For `POWER` in the one-sided test against chance that `evaluate` makes."""
+    """Return the size that gives `POWER` in the one-sided test of `evaluate` against chance."""
 
     def suffices(pairs: int) -> bool:
         variance = auc_variance(pairs, pairs)

@@ -25,29 +25,31 @@ def by_subgroup(
     columns: Mapping[str, Column],
     figures: Callable[[Design, np.ndarray], Figures],
 ) -> pd.DataFrame:
-    """From the cases' scores and columns. Each level's `figures` are set against the largest's."""
+    """Return the `figures` in each level of each column, and their gap to the largest level's."""
     rows = []
     for title, column in columns.items():
         levels = column.subgroups()
         members = {name: np.flatnonzero(levels == name) for name in sorted(set(levels) - {""})}
-        found = {name: figures(design.subset(own), scores[own]) for name, own in members.items()}
-        sizes = {name: len(set(design.people[own])) for name, own in members.items()}
-        rows += [(title, *row) for row in _rows(found, sizes)]
+        by_level = {
+            name: figures(design.subset(cases), scores[cases]) for name, cases in members.items()
+        }
+        sizes = {name: len(set(design.people[cases])) for name, cases in members.items()}
+        rows += [(title, *row) for row in _rows(by_level, sizes)]
     return pd.DataFrame(rows, columns=list(_COLUMNS))
 
 
-def _rows(found: dict[str, Figures], sizes: dict[str, int]) -> Iterator[tuple[Any, ...]]:
+def _rows(by_level: dict[str, Figures], sizes: dict[str, int]) -> Iterator[tuple[Any, ...]]:
     largest = max(sizes, key=sizes.__getitem__, default="")
-    for level, figures in found.items():
+    for level, figures in by_level.items():
         for metric, figure in figures.items():
             against: tuple[Any, ...] = ("", np.nan, np.nan, np.nan)
             if level != largest:
-                against = (largest, *_difference(figure, found[largest][metric]))
+                against = (largest, *_difference(figure, by_level[largest][metric]))
             yield level, sizes[level], metric, *figure, *against
 
 
 def _difference(first: _Figure, second: _Figure) -> _Figure:
-    """Newcombe's interval, from each figure's own."""
+    """Return the difference of two figures, with Newcombe's interval from each one's own."""
     gap = first[0] - second[0]
     low = gap - np.hypot(first[0] - first[1], second[2] - second[0])
     high = gap + np.hypot(first[2] - first[0], second[0] - second[1])

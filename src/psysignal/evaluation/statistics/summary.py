@@ -58,7 +58,7 @@ def summarise_scores(
     folds: int = 5,
     kinship: Kinship | None = None,
 ) -> ScoreSummary:
-    """From each window's label and person, and a row of their `scores` for each repeat.
+    """Summarise each window's label and person, and a row of their `scores` for each repeat.
 
     `shuffles` are of the first repeat; without them the test is the cautious one. With each
     person's site in `sites`, the AUC and its test compare people only within a site. With
@@ -87,15 +87,17 @@ def summarise_scores(
             class_effects=kinship.class_effects(own_labels) if kinship else (1, 1),
             measured=measured,
         )
-        found = of_split(scores.mean(axis=0))
+        estimates = of_split(scores.mean(axis=0))
         if len(scores) > 1:
-            found = spanning_single_splits(found, [of_split(row) for row in scores])
+            estimates = spanning_single_splits(estimates, [of_split(row) for row in scores])
         if sites is not None:
             unit = kinship.units[index] if kinship else index
-            found |= _within_sites(labels, scores.mean(axis=0), unit, sites[index], found, excess)
+            estimates |= _within_sites(
+                labels, scores.mean(axis=0), unit, sites[index], estimates, excess
+            )
         if math.isnan(excess):
-            return {name: (value, np.nan, np.nan) for name, (value, _, _) in found.items()}
-        return found
+            return {name: (value, np.nan, np.nan) for name, (value, _, _) in estimates.items()}
+        return estimates
 
     is_plain = sites is None and kinship is None
     measured = _measured_factors(own_labels, shuffles) if shuffles and is_plain else {}
@@ -114,11 +116,11 @@ def summarise_scores(
 
 def both_levels(person: Figures, window: Figures) -> list[tuple[str, str, float, float, float]]:
     levels = {"person": person, "window": window}
-    return [(level, name, *one[name]) for level, one in levels.items() for name in one]
+    return [(level, name, *figures[name]) for level, figures in levels.items() for name in figures]
 
 
 def excess_by_folds(folds: float) -> float:
-    """That of a model about which no refit tells."""
+    """Return the excess variance of a model that is not refitted, or NaN for too many folds."""
     if folds <= _FEW_FOLDS:
         return 1.0
     return _SOME_FOLDS_EXCESS if folds <= _SOME_FOLDS else math.nan
@@ -131,7 +133,7 @@ def _excess_variance(
     folds: float,
     effect: float,
 ) -> float:
-    """How many times the usual allowance for training a figure needs; NaN where that is unknown.
+    """Return how many times the usual allowance for training is needed, or NaN if that is unknown.
 
     The more folds, the more often they all pick the same lucky feature. Votes and linear models
     pick none. Full refits show how far it goes, and without them a simulation does, up to a point.
@@ -147,7 +149,7 @@ def _excess_variance(
 
 
 def _measured_factors(labels: np.ndarray, shuffles: Shuffles) -> dict[str, float]:
-    """How many times the variance of a separate test set the shuffles have, in their upper half."""
+    """Return how many times the variance of a test set the upper half of the shuffles has."""
     if shuffles.stops_early or len(shuffles.shuffled) < _FEWEST_SHUFFLES:
         return {}
     centres = np.maximum(shuffles.shuffled.mean(axis=0), 0.5)
@@ -197,7 +199,7 @@ def _within_sites(
     pooled: Figures,
     excess: float,
 ) -> Figures:
-    """Balanced accuracy is the AUC of the calls."""
+    """Return the AUC and the balanced accuracy, which is the AUC of the calls, within sites."""
     area, balanced = (
         auc_within_interval(labels, values, people, sites, excess)
         for values in (scores, scores > THRESHOLD)
@@ -205,10 +207,10 @@ def _within_sites(
     return {"auc": area, "auc_pooled": pooled["auc"], "balanced_accuracy_within_sites": balanced}
 
 
-def spanning_single_splits(found: Figures, single: list[Figures]) -> Figures:
-    """Averaging repeats steadies a model, so an interval also spans a single split's."""
+def spanning_single_splits(of_means: Figures, single: list[Figures]) -> Figures:
+    """Widen each interval to span a single split's, since averaging repeats steadies a model."""
     widened = {}
-    for name, (value, low, high) in found.items():
-        _, usual_low, usual_high = np.mean([one[name] for one in single], axis=0).tolist()
+    for name, (value, low, high) in of_means.items():
+        _, usual_low, usual_high = np.mean([of_split[name] for of_split in single], axis=0).tolist()
         widened[name] = value, min(low, usual_low), max(high, usual_high)
     return widened

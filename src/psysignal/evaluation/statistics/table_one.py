@@ -17,7 +17,7 @@ _STATISTICS = {"sd": "std", "median": "median", "min": "min", "max": "max"}
 
 
 def table_one(design: Design, groups: Mapping[str, int] = _TWO_GROUPS) -> pd.DataFrame:
-    """Of cases, with a column for each of `groups`, which gives their labels.
+    """Describe the cases, with a column for each of `groups`, which gives their labels.
 
     A difference is an earlier group minus a later one, in their pooled SD (Austin 2009), for the
     pair in which it is largest.
@@ -54,9 +54,9 @@ def _of_column(column: Column, sides: list[np.ndarray]) -> Iterator[tuple[Any, .
 
 def _of_numbers(numbers: np.ndarray, sides: list[np.ndarray]) -> Iterator[tuple[Any, ...]]:
     values = [pd.Series(numbers[side]).dropna() for side in sides]
-    yield "mean", *(_round(own.mean()) for own in values), _largest_difference(values, ddof=1)
+    yield "mean", *(_round(group.mean()) for group in values), _largest_difference(values, ddof=1)
     for title, statistic in _STATISTICS.items():
-        yield title, *(_round(own.agg(statistic)) for own in values), np.nan
+        yield title, *(_round(group.agg(statistic)) for group in values), np.nan
 
 
 def _largest_difference(groups: list[pd.Series], ddof: int) -> float:

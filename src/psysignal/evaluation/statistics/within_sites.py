@@ -18,14 +18,16 @@ from psysignal.evaluation.statistics.intervals import (
 
 
 def site_rows(labels: np.ndarray, sites: np.ndarray | None) -> list[tuple[np.ndarray, float]]:
-    """For each site with both classes, its rows and its share of the patient-control pairs.
+    """Return the rows of each site with both classes, and its share of the patient-control pairs.
 
     Without `sites` everyone is at one.
     """
     sites = np.zeros(len(labels), int) if sites is None else sites
     rows = [np.flatnonzero(sites == site) for site in np.unique(sites)]
-    pairs = [int(labels[own].sum()) * int((1 - labels[own]).sum()) for own in rows]
-    return [(own, count / sum(pairs)) for own, count in zip(rows, pairs, strict=True) if count]
+    pairs = [int(labels[members].sum()) * int((1 - labels[members]).sum()) for members in rows]
+    return [
+        (members, count / sum(pairs)) for members, count in zip(rows, pairs, strict=True) if count
+    ]
 
 
 def auc_within(labels: np.ndarray, scores: np.ndarray, sites: np.ndarray | None) -> np.ndarray:
@@ -40,22 +42,22 @@ def auc_within(labels: np.ndarray, scores: np.ndarray, sites: np.ndarray | None)
 
 
 def chance_variance(labels: np.ndarray, sites: np.ndarray | None) -> float:
-    """Of the AUC within sites, for a separate test set and scores that mean nothing."""
+    """Return the variance of the AUC within sites, for a test set with meaningless scores."""
     return sum(
-        share**2 * auc_variance(labels[own].sum(), (1 - labels[own]).sum())(0.5)
-        for own, share in site_rows(labels, sites)
+        share**2 * auc_variance(labels[rows].sum(), (1 - labels[rows]).sum())(0.5)
+        for rows, share in site_rows(labels, sites)
     )
 
 
 def auc_within_interval(
     labels: np.ndarray, scores: np.ndarray, people: np.ndarray, sites: np.ndarray, excess: float = 1
 ) -> tuple[float, float, float]:
-    """Value and 95% interval of out-of-fold scores, from each row's person and site."""
+    """Return the AUC within sites of out-of-fold scores, with its 95% interval."""
     if np.isnan(value := float(auc_within(labels, scores, sites))):
         return np.nan, np.nan, np.nan
     parts: list[tuple[float, Variance]] = []
-    for own, share in site_rows(labels, sites):
-        counts = (_effective_count(people[own][labels[own] == label]) for label in (1, 0))
+    for rows, share in site_rows(labels, sites):
+        counts = (_effective_count(people[rows][labels[rows] == label]) for label in (1, 0))
         parts.append((share, auc_variance(*counts)))
 
     def variance(area: float) -> float:
@@ -66,6 +68,6 @@ def auc_within_interval(
 
 
 def _effective_count(people: np.ndarray) -> float:
-    """Kish's, for people who have unequal numbers of rows."""
+    """Return Kish's effective number of people, who have unequal numbers of rows."""
     counts = np.unique(people, return_counts=True)[1].astype(float)
     return float(counts.sum() ** 2 / (counts**2).sum())
