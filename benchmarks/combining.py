@@ -47,8 +47,12 @@ class Scenario:
             rng.normal(size=(count, FEATURES)) + effect * labels[:, None] / np.sqrt(FEATURES)
             for effect in (self.first, self.second)
         )
-        shown = np.column_stack([labels >= 0, rng.random(count) < np.array(self.having)[labels]])
-        return case_inputs({"first": first, "second": second + self.copies * first}, shown), labels
+        available = np.column_stack(
+            [labels >= 0, rng.random(count) < np.array(self.having)[labels]]
+        )
+        return case_inputs(
+            {"first": first, "second": second + self.copies * first}, available
+        ), labels
 
 
 SCENARIOS = {
@@ -72,7 +76,7 @@ def one_cohort(scenario: Scenario, seed: int) -> list[float]:
         design, scores = stacked_scores(X, labels)
         kept = choices(2)[[0, 2]]
         full, without = np.split(stack_of(X).fit(X, labels).predict(new.with_only(kept)), 2)
-    having = new.shown[:, 1]
+    having = new.available[:, 1]
     truth = auc(new_labels[having], full[having]) - auc(new_labels[having], without[having])
     first, second = added_values(design, TARGETS["binary"].scoring(), X.available, scores)
     low, high = second.get("ci_low", -1), second.get("ci_high", 1)

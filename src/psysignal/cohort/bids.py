@@ -23,7 +23,10 @@ _SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".fif")
 def bids_rows(
     sheet: Sheet, label_column: str | None, positive: Sequence[str], encoding: str | None
 ) -> tuple[list[Row], list[str]]:
-    """With the columns that come from the files' names. Who has no EEG has a row without a file."""
+    """Return a row for each EEG file, and the columns that come from the files' names.
+
+    A person without an EEG gets a row without a file.
+    """
     people = [
         (number, {name: "" if cell == "n/a" else cell for name, cell in cells.items()})
         for number, cells in read_rows(sheet.path, ["participant_id"], encoding)
@@ -41,7 +44,7 @@ def bids_rows(
         name = person if person in folders else f"sub-{person}"
         unlisted.pop(name, None)
         files = _recordings(folders[name]) if name in folders else []
-        for file in [str(one.relative_to(root)) for one in files] or [""]:
+        for file in [str(recording.relative_to(root)) for recording in files] or [""]:
             named = {entity: _entity(file, entity) for entity in entities}
             rows.append((number, with_roles(cells, chosen) | named | {"file": file}))
     if forgotten := sorted(name for name, folder in unlisted.items() if _recordings(folder)):
@@ -65,21 +68,26 @@ def _recordings(folder: Path) -> list[Path]:
 
 
 def _entity(file: str, name: str) -> str:
-    found = re.search(rf"[_/\\]{_ENTITIES[name]}-([^_/\\]+)", file)
-    return found[1] if found else ""
+    match = re.search(rf"[_/\\]{_ENTITIES[name]}-([^_/\\]+)", file)
+    return match[1] if match else ""
 
 
 def read_levels(sheet: Sheet) -> dict[str, str]:
-    """What participants.json says that each label stands for."""
+    """Return what participants.json says that each label stands for."""
     if not (path := sheet.path.with_suffix(".json")).is_file():
         return {}
     title = next(title for title, role in sheet.roles.items() if role == "label")
     try:
-        columns = {name.casefold(): one for name, one in json.loads(read_text(path)).items()}
+        columns = {
+            name.casefold(): description
+            for name, description in json.loads(read_text(path)).items()
+        }
         levels = columns.get(title, {}).get("Levels", {})
         return {
-            normalise_label(code): str(one.get("Description", "") if isinstance(one, dict) else one)
-            for code, one in levels.items()
+            normalise_label(code): str(
+                level.get("Description", "") if isinstance(level, dict) else level
+            )
+            for code, level in levels.items()
         }
     except (ValueError, AttributeError, RecursionError) as error:
         sheet.warnings.append(f"{path} is not valid, so its Levels are not used ({error})")
@@ -89,7 +97,7 @@ def read_levels(sheet: Sheet) -> dict[str, str]:
 def meanings_by_levels(
     sheet: Sheet, words: list[str], positive: Sequence[str], levels: dict[str, str]
 ) -> dict[str, int]:
-    """The user's word counts most, then the sidecar's, then what a code usually means."""
+    """Return each label's class, by the user's word, else the sidecar's, else the usual one."""
     meanings = label_meanings(words, positive)
     if not (levels := {w: levels[w] for w in sorted(set(map(normalise_label, words)) & {*levels})}):
         return meanings
@@ -100,7 +108,9 @@ def meanings_by_levels(
     }
     listed = ", ".join(f"{word} = {text}" for word, text in levels.items())
     sheet.notes.append(f"The Levels in participants.json are {listed}")
-    contradicted = any(meanings.get(word, one) != one for word, one in described.items())
+    contradicted = any(
+        meanings.get(word, meaning) != meaning for word, meaning in described.items()
+    )
     if not positive:
         return described if contradicted else meanings | described
     if contradicted and any(described.get(normalise_label(word)) == 0 for word in positive):

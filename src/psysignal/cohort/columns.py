@@ -155,13 +155,13 @@ def overview(columns: Mapping[str, Column]) -> str:
 
 def _summary(column: Column) -> str:
     reading, counts = column.settled, level_counts(column)
-    said = str(reading.type)
+    summary = str(reading.type)
     if column.levels is None and column.numbers is not None:
-        said += f", {np.nanmin(column.numbers):g} to {np.nanmax(column.numbers):g}"
+        summary += f", {np.nanmin(column.numbers):g} to {np.nanmax(column.numbers):g}"
     elif counts and reading.type not in (ColumnType.DATE, ColumnType.TEXT):
         shown = [f"{level} ({count})" for level, count in counts.items()][:_MOST_LEVELS_SHOWN]
         more = f" and {len(counts) - len(shown)} more" if len(counts) > len(shown) else ""
-        said += f": {', '.join(shown)}{more}"
-    said += f"; {(~column.known).sum()} missing"
-    said += f" (coded {listed(reading.missing, 'or')})" if reading.missing else ""
-    return said + ("; only described" if reading.describe_only else "")
+        summary += f": {', '.join(shown)}{more}"
+    summary += f"; {(~column.known).sum()} missing"
+    summary += f" (coded {listed(reading.missing, 'or')})" if reading.missing else ""
+    return summary + ("; only described" if reading.describe_only else "")

@@ -27,7 +27,7 @@ class Draft:
     left_out: dict[Path, str] = field(default_factory=dict)
 
     def table(self, sheet_folder: Path) -> tuple[list[str], list[list[str]]]:
-        """The titles and rows. Labels are left empty: a name is no diagnosis."""
+        """Return the titles and rows. Labels are left empty, since a name is no diagnosis."""
         cases = people_and_visits(self.recordings)
         has_visits = all(visit for _, visit in cases) and len(dict(cases)) < len(cases)
         rows = [
@@ -43,11 +43,11 @@ class Draft:
 
 
 def files_below(folder: Path) -> Iterator[Path]:
-    """Each recording's main file once, without hidden files and earlier results."""
+    """Yield each recording's main file once, without hidden files and earlier results."""
     if (folder / "_provenance").is_dir():
         return
-    entries = sorted(folder.iterdir(), key=lambda one: _natural(one.name))
-    for path in (one for one in entries if not one.name.startswith((".", "~$"))):
+    entries = sorted(folder.iterdir(), key=lambda child: _natural(child.name))
+    for path in (child for child in entries if not child.name.startswith((".", "~$"))):
         if path.is_dir() and path.suffix.lower() != ".mff":
             yield from () if path.is_symlink() else files_below(path)
         elif path.suffix.lower() not in _NO_RECORDINGS and (
@@ -69,7 +69,7 @@ def draft_of(files: Iterable[Path], options: ReadOptions) -> Draft:
 
 
 def people_and_visits(paths: list[Path]) -> list[tuple[str, str]]:
-    """Guessed from the names. In doubt, files go to one person, since that cannot leak."""
+    """Guess them from the names. In doubt, files go to one person, since that cannot leak."""
     stems = [Path(path.name.removesuffix(".gz")).stem for path in paths]
     if all(subjects := [_BIDS_SUBJECT.search(stem) for stem in stems]):
         sessions = (re.search(r"ses-([A-Za-z0-9]+)", stem) for stem in stems)
@@ -83,7 +83,7 @@ def people_and_visits(paths: list[Path]) -> list[tuple[str, str]]:
         (part[1], part[2]) if part else (stem, "") for part, stem in zip(parts, stems, strict=True)
     ]
     counts = Counter(person for person, _ in split)
-    return split if len(counts) > 1 and max(counts.values()) > 1 else [(one, "") for one in stems]
+    return split if len(counts) > 1 and max(counts.values()) > 1 else [(stem, "") for stem in stems]
 
 
 def _natural(name: str) -> list[str]:

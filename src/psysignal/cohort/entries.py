@@ -72,8 +72,8 @@ class Sheet:
         return any(says_simulated(entry.path) for entry in self.entries if entry.path)
 
     def refuse_problems(self) -> None:
-        """Row 0 stands for the sheet as a whole."""
+        """Raise an error that lists all problems by row. Row 0 stands for the whole sheet."""
         if self.problems:
-            problems = sorted(set(self.problems), key=lambda one: (one[0] == 0, one))
+            problems = sorted(set(self.problems), key=lambda problem: (problem[0] == 0, problem))
             lines = [f"row {row}: {text}" if row else text for row, text in problems]
             raise PsysignalError("\n  ".join([f"{self.path} cannot be run:", *lines]))

@@ -10,7 +10,7 @@ from psysignal.evaluation.design.cells import plain_word
 
 
 def _core(person: str) -> tuple[str, ...]:
-    """What is left of an id however it is typed or stored: 002, 2 and 2.0; sub-01, 01 and Sub 1."""
+    """Return what all spellings of an id share, such as 002, 2 and 2.0, or sub-01 and Sub 1."""
     text = unicodedata.normalize("NFKD", re.sub(r"(?<=\d)[.,]0+$", "", person)).casefold()
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"^sub(ject|j)?[\W_]*(?=\d)|^sub-", "", text))
@@ -18,7 +18,7 @@ def _core(person: str) -> tuple[str, ...]:
 
 
 def one_spelling(written: list[tuple[str, str]]) -> dict[str, str]:
-    """For each name of a visit or a family, beside its person, the first way it was written.
+    """Return the first spelling of each name of a visit or family, given beside its person.
 
     Day -1 is not day 1. Nor is day-1, where one person has both.
     """
@@ -38,7 +38,7 @@ def check_people(sheet: Sheet) -> None:
     _check_spellings(sheet)
     labelled: dict[str, Entry] = {}
     related: dict[str, Entry] = {}
-    for entry in (one for one in sheet.entries if one.person):
+    for entry in (entry for entry in sheet.entries if entry.person):
         if entry.label is not None:
             first = labelled.setdefault(entry.case, entry)
             if (first.label, first.outcome) != (entry.label, entry.outcome):
@@ -59,15 +59,15 @@ def _check_spellings(sheet: Sheet) -> None:
     for entry in sheet.entries:
         alike = spellings.setdefault(_core(entry.person), {})
         for first in [] if entry.person in alike else list(alike.values())[:10]:
-            said = f"'{entry.person}' differs from '{first.person}' in row {first.row} only in"
+            problem = f"'{entry.person}' differs from '{first.person}' in row {first.row} only in"
             same_words = entry.person.casefold().split() == first.person.casefold().split()
-            said += " case or spacing" if same_words else " leading zeros, case or punctuation"
+            problem += " case or spacing" if same_words else " leading zeros, case or punctuation"
             # With visits, one person may have both labels.
             if same_words or first.label == entry.label or entry.visit != first.visit:
-                sheet.problems.append((entry.row, f"{said}; one person under two ids is a leak"))
+                sheet.problems.append((entry.row, f"{problem}; one person under two ids is a leak"))
             else:
                 sheet.warnings.append(
-                    f"row {entry.row}: {said}; by their labels they are two people"
+                    f"row {entry.row}: {problem}; by their labels they are two people"
                 )
         alike.setdefault(entry.person, entry)
 

@@ -69,24 +69,24 @@ def make_manifest(
     sampling_rate_hz: float | None,
     sheet: Sheet | None = None,
 ) -> Manifest:
-    """Of one signal, and of those who have it."""
+    """Return the manifest of one signal's recordings, and of the people who have it."""
     signal, listed = (
         found[0].signal,
-        _everyone(sheet.entries if sheet else [one.entry for one in found]),
+        _everyone(sheet.entries if sheet else [facts.entry for facts in found]),
     )
     people = [
         listed[case]
         | {
-            "files": [str(one.entry.path) for one in own],
-            "fingerprint": short_digest([one.fingerprint for one in own]),
-            "readings": [one.options.given() for one in own],
+            "files": [str(facts.entry.path) for facts in recordings],
+            "fingerprint": short_digest([facts.fingerprint for facts in recordings]),
+            "readings": [facts.options.given() for facts in recordings],
         }
-        for case, own in _grouped(found, [one.entry for one in found]).items()
+        for case, recordings in _grouped(found, [facts.entry for facts in found]).items()
     ]
     manifest = _manifest(signal, people, sheet) | {
         "cleaning": montage,
-        "megabytes": sum(one.megabytes for one in found),
-        "beats": sum(_beats(one) for one in found),
+        "megabytes": sum(facts.megabytes for facts in found),
+        "beats": sum(_beats(facts) for facts in found),
     }
     if conversion := next(filter(None, (RECORDED[facts.kind].conversion for facts in found)), None):
         manifest |= {"reader": conversion.reader, "reading": {"sampling_rate_hz": sampling_rate_hz}}
@@ -94,24 +94,24 @@ def make_manifest(
 
 
 def table_manifest(sheet: Sheet, predictors: Predictors, everyone: bool) -> Manifest:
-    """With `everyone`, who has no predictor at all gets a row of missing values."""
+    """Return the predictors' manifest. With `everyone`, a case without any gets an empty row."""
     by_case, people = predictors.rows_by_case(), []
     for case, person in _everyone(sheet.entries).items():
         if rows := by_case.get(case, [[None] * len(predictors.columns)] if everyone else []):
             people.append(person | {"rows": rows, "fingerprint": short_digest([case, rows])})
-    cells = sum(len(one["rows"]) for one in people) * len(predictors.columns)
-    own: Any = {"cleaning": {"columns": predictors.columns}, "megabytes": cells * 8e-6}
-    return _manifest(TABLE.name, people, sheet) | own
+    cells = sum(len(person["rows"]) for person in people) * len(predictors.columns)
+    of_table: Any = {"cleaning": {"columns": predictors.columns}, "megabytes": cells * 8e-6}
+    return _manifest(TABLE.name, people, sheet) | of_table
 
 
 def joined_manifest(sheet: Sheet, inputs: list[Manifest]) -> Manifest:
-    """Of those who have any of the inputs."""
+    """Return the manifest of the people who have any of the inputs."""
     if len(inputs) == 1:
         return inputs[0]
     fingerprints: dict[str, list[str]] = defaultdict(list)
-    for one in inputs:
-        one["title"] = f"Your cohort: {INPUTS[one['signal']].noun}"
-        for person in one["people"]:
+    for manifest in inputs:
+        manifest["title"] = f"Your cohort: {INPUTS[manifest['signal']].noun}"
+        for person in manifest["people"]:
             fingerprints[person["key"]].append(person["fingerprint"])
     people = [
         person | {"fingerprint": short_digest(fingerprints[person["key"]])}
@@ -119,7 +119,7 @@ def joined_manifest(sheet: Sheet, inputs: list[Manifest]) -> Manifest:
         if person["key"] in fingerprints
     ]
     return _manifest(SEVERAL.name, people, sheet) | {
-        "inputs": {one["signal"]: one for one in inputs}
+        "inputs": {manifest["signal"]: manifest for manifest in inputs}
     }
 
 
@@ -155,11 +155,11 @@ def _label_words(sheet: Sheet) -> dict[str, int]:
     )
 
 
-def _beats(one: Facts) -> int:
-    """Those of a recording whose beats are yet to be found are reckoned at 70 a minute."""
-    if one.series:
-        return len(one.series.rr_ms)
-    return round(one.seconds * 70 / 60) if RECORDED[one.kind].conversion else 0
+def _beats(facts: Facts) -> int:
+    """Return a recording's number of beats, reckoned at 70 a minute where none are found yet."""
+    if facts.series:
+        return len(facts.series.rr_ms)
+    return round(facts.seconds * 70 / 60) if RECORDED[facts.kind].conversion else 0
 
 
 def _grouped(items: list[Item], entries: list[Entry]) -> dict[str, list[Item]]:
@@ -170,27 +170,27 @@ def _grouped(items: list[Item], entries: list[Entry]) -> dict[str, list[Item]]:
 
 
 def _everyone(entries: list[Entry]) -> dict[str, ListedPerson]:
-    """By case, as yet without any input."""
+    """Return the person of each case, as yet without any input."""
     return {
         case: {
-            "id": own[0].person,
+            "id": rows[0].person,
             "key": f"p{short_digest(case)}",
-            "label": own[0].label or 0,
+            "label": rows[0].label or 0,
             "files": [],
             "fingerprint": "",
-            "extras": shared_extras(own),
+            "extras": shared_extras(rows),
             "readings": [],
-            "visit": own[0].visit,
-            "family": own[0].family,
-            "outcome": own[0].outcome,
+            "visit": rows[0].visit,
+            "family": rows[0].family,
+            "outcome": rows[0].outcome,
             "rows": [],
         }
-        for case, own in _grouped(entries, entries).items()
+        for case, rows in _grouped(entries, entries).items()
     }
 
 
 def design_of_cases(sheet: Sheet, cases: Collection[str]) -> tuple[list[str], Design]:
-    """The cases in the order of a study, and their design."""
-    people = [one for case, one in _everyone(sheet.entries).items() if case in cases]
+    """Return the cases in the order of a study, and their design."""
+    people = [person for case, person in _everyone(sheet.entries).items() if case in cases]
     dataset = dataset_of(dict(_manifest(SEVERAL.name, people, sheet)))
-    return [one.name for one in dataset.people], design_of(dataset.case_columns())
+    return [person.name for person in dataset.people], design_of(dataset.case_columns())

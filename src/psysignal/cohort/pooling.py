@@ -36,18 +36,18 @@ def pooled(entries: Sequence[Entry], two_classes: bool) -> list[str]:
     ]
 
 
-def shared_extras(own: Sequence[Entry]) -> dict[str, str]:
-    """Of one case's rows. Where they disagree, no value is theirs."""
+def shared_extras(rows: Sequence[Entry]) -> dict[str, str]:
+    """Return the further columns of one case's rows, left empty where the rows disagree."""
     shared = {}
-    for name in dict.fromkeys(name for one in own for name in one.extras):
-        cells = [cell for one in own if (cell := one.extras.get(name, ""))]
+    for name in dict.fromkeys(name for entry in rows for name in entry.extras):
+        cells = [cell for entry in rows if (cell := entry.extras.get(name, ""))]
         known = [cell for cell in cells if plain_word(cell)] or cells or [""]
         shared[name] = known[0] if len(set(map(plain_word, known))) == 1 else ""
     return shared
 
 
 def _titled(pattern: re.Pattern[str], entries: Sequence[Entry]) -> list[str]:
-    names = dict.fromkeys(name for one in entries for name in (*one.extras, *one.entities))
+    names = dict.fromkeys(name for entry in entries for name in (*entry.extras, *entry.entities))
     return [name for name in names if pattern.fullmatch(re.sub(r"[\W_]+", " ", name).strip())]
 
 
@@ -56,20 +56,20 @@ def _word(entry: Entry, column: str) -> str:
 
 
 def _counted(pairs: Iterable[tuple[str, str]]) -> list[str]:
-    """From pairs of a person and a word, each word with its number of people."""
+    """Return each word with its number of people, from pairs of a person and a word."""
     counts = Counter(word for _, word in dict.fromkeys(pairs) if word)
     return [f"{word} ({count})" for word, count in counts.most_common()]
 
 
 def _diagnoses(entries: Sequence[Entry]) -> Iterator[str]:
-    patients = [one for one in entries if one.label == 1]
-    if len(found := _counted((one.person, diagnosis_in(one.word)) for one in patients)) > 1:
-        yield f"the patients pool {some_of(found)}; to study one of them, give --classes A,B"
+    patients = [entry for entry in entries if entry.label == 1]
+    if len(counts := _counted((entry.person, diagnosis_in(entry.word)) for entry in patients)) > 1:
+        yield f"the patients pool {some_of(counts)}; to study one of them, give --classes A,B"
     for column in _titled(_DIAGNOSIS, entries):
-        words = ((one.person, diagnosis_in(_word(one, column))) for one in patients)
-        if len(found := _counted(words)) > 1:
+        words = ((entry.person, diagnosis_in(_word(entry, column))) for entry in patients)
+        if len(counts := _counted(words)) > 1:
             yield (
-                f"the patients pool several diagnoses in '{column}': {some_of(found)}; to study "
+                f"the patients pool several diagnoses in '{column}': {some_of(counts)}; to study "
                 f"one, give --label-column {column} with --classes A,B, or --where"
             )
 
@@ -80,18 +80,22 @@ def _recordings(entries: Sequence[Entry]) -> Iterator[str]:
         by_case[entry.case].append(entry)
     varying = [
         name
-        for name in dict.fromkeys(name for one in entries for name in (*one.extras, *one.entities))
-        if any(len({_word(one, name) for one in own} - {""}) > 1 for own in by_case.values())
+        for name in dict.fromkeys(
+            name for entry in entries for name in (*entry.extras, *entry.entities)
+        )
+        if any(len({_word(entry, name) for entry in rows} - {""}) > 1 for rows in by_case.values())
     ]
     visits = [name for name in _titled(_VISIT, entries) if name in varying]
     for column in (*_titled(_TASK, entries), *visits):
-        if len(found := _counted((one.person, _word(one, column)) for one in entries)) > 1:
+        if len(counts := _counted((entry.person, _word(entry, column)) for entry in entries)) > 1:
             apart = f", or --visit-column {column} to score each" if column in varying else ""
             yield (
-                f"recordings that differ in '{column}' are pooled: {some_of(found)}; give "
+                f"recordings that differ in '{column}' are pooled: {some_of(counts)}; give "
                 f"--where {column}=VALUE to choose one{apart}"
             )
-    if emptied := [f"'{name}'" for name in varying if any(name in one.extras for one in entries)]:
+    if emptied := [
+        f"'{name}'" for name in varying if any(name in entry.extras for entry in entries)
+    ]:
         yield (
             f"a person's rows are pooled but differ in {some_of(emptied)}, which is left empty "
             "for them; --visit-column gives each visit its own values"
@@ -99,10 +103,12 @@ def _recordings(entries: Sequence[Entry]) -> Iterator[str]:
 
 
 def _families(entries: Sequence[Entry]) -> Iterator[str]:
-    if any(one.family for one in entries):
+    if any(entry.family for entry in entries):
         return
     for column in _titled(_FAMILY, entries):
-        sizes = Counter(word for _, word in {(one.person, _word(one, column)) for one in entries})
+        sizes = Counter(
+            word for _, word in {(entry.person, _word(entry, column)) for entry in entries}
+        )
         if related := sum(
             size for word, size in sizes.items() if word not in ("", *NOTHING) and size > 1
         ):
@@ -114,17 +120,17 @@ def _families(entries: Sequence[Entry]) -> Iterator[str]:
 
 
 def _visits_in_ids(entries: Sequence[Entry]) -> Iterator[str]:
-    families = {one.person: one.family for one in entries}
+    families = {entry.person: entry.family for entry in entries}
     by_stem = defaultdict(list)
     for person in families:
-        found = _VISIT_IN_ID.fullmatch(person)
-        by_stem[found[1] if found else person].append(person)
+        match = _VISIT_IN_ID.fullmatch(person)
+        by_stem[match[1] if match else person].append(person)
     alike = [
         " and ".join(ids)
         for ids in by_stem.values()
         if len(ids) > 1
-        and (len(ids) <= _MOST_VISITS or not all(re.search(r"[\W_]\d$", one) for one in ids))
-        and len({families[one] or one for one in ids}) > 1
+        and (len(ids) <= _MOST_VISITS or not all(re.search(r"[\W_]\d$", name) for name in ids))
+        and len({families[name] or name for name in ids}) > 1
     ]
     if alike:
         yield (

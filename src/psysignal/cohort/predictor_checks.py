@@ -24,15 +24,16 @@ _FEW_VALUES, _NEARLY = 3, 0.95  # a class
 _LEVEL = 0.05
 
 
-def checked(sheet: Sheet, found: Predictors) -> Predictors:
-    """Without those that are the same for everyone. Problems go to `sheet`."""
+def checked(sheet: Sheet, predictors: Predictors) -> Predictors:
+    """Return the predictors that vary, and note the problems of any in `sheet`."""
     about = pd.DataFrame(
-        {"person": one.person, "label": one.label, "outcome": one.outcome} for one in found.entries
+        {"person": entry.person, "label": entry.label, "outcome": entry.outcome}
+        for entry in predictors.entries
     )
-    constant = [name for name, cells in found.cells.items() if len(set(cells) - {None}) < 2]
-    for name, cells in found.cells.items():
+    constant = [name for name, cells in predictors.cells.items() if len(set(cells) - {None}) < 2]
+    for name, cells in predictors.cells.items():
         table = about.assign(value=pd.Series(cells, dtype=object))
-        is_number = found.columns[name] is None
+        is_number = predictors.columns[name] is None
         if name not in constant and (
             why := _as_id(name, table, is_number) or _as_target(table, is_number)
         ):
@@ -43,18 +44,20 @@ def checked(sheet: Sheet, found: Predictors) -> Predictors:
                 f"the predictor '{name}' alone tells nearly everyone's label; make sure that it "
                 "was not made from it"
             )
-    if len(constant) == len(found.cells):
+    if len(constant) == len(predictors.cells):
         sheet.problems.append((0, f"no predictor varies: {some_of(constant)}"))
     elif constant:
         sheet.notes.append(f"Left out as predictors, being empty or constant: {some_of(constant)}")
-    kept = [name for name in found.cells if name not in constant]
-    found = Predictors(
-        found.entries, {n: found.columns[n] for n in kept}, {n: found.cells[n] for n in kept}
+    kept = [name for name in predictors.cells if name not in constant]
+    predictors = Predictors(
+        predictors.entries,
+        {n: predictors.columns[n] for n in kept},
+        {n: predictors.cells[n] for n in kept},
     )
     if not sheet.problems:
-        _check_repeats(sheet, found)
-        _check_missingness(sheet, found)
-    return found
+        _check_repeats(sheet, predictors)
+        _check_missingness(sheet, predictors)
+    return predictors
 
 
 def _as_id(name: str, table: pd.DataFrame, is_number: bool) -> str:
@@ -158,19 +161,19 @@ def _check_missingness(sheet: Sheet, predictors: Predictors) -> None:
         )
 
 
-def _check_repeats(sheet: Sheet, found: Predictors) -> None:
-    person_of = {one.case: one.person for one in found.entries}
-    by_case = found.rows_by_case()
+def _check_repeats(sheet: Sheet, predictors: Predictors) -> None:
+    person_of = {entry.case: entry.person for entry in predictors.entries}
+    by_case = predictors.rows_by_case()
     people, names = pd.factorize(
         pd.Series([person_of[case] for case, rows in by_case.items() for _ in rows])
     )
-    values = cut([row for rows in by_case.values() for row in rows], found.columns).values
-    for one in find_repeats(np.nan_to_num(values), people):
-        said = (
-            f"'{names[one.first]}' and '{names[one.second]}' have the same predictors; one person "
-            "under two ids is a leak"
+    values = cut([row for rows in by_case.values() for row in rows], predictors.columns).values
+    for repeat in find_repeats(np.nan_to_num(values), people):
+        problem = (
+            f"'{names[repeat.first]}' and '{names[repeat.second]}' have the same predictors; "
+            "one person under two ids is a leak"
         )
-        if one.by_chance < CERTAIN:
-            sheet.problems.append((0, said))
-        elif one.by_chance < SUSPECT:
-            sheet.warnings.append(said)
+        if repeat.by_chance < CERTAIN:
+            sheet.problems.append((0, problem))
+        elif repeat.by_chance < SUSPECT:
+            sheet.warnings.append(problem)

@@ -37,24 +37,24 @@ class Predictors:
     cells: dict[str, list[Cell]]
 
     def rows_by_case(self) -> dict[str, list[list[Cell]]]:
-        """Without empty rows. What a case's rows only repeat, as beside several files, is one."""
-        found: dict[str, list[list[Cell]]] = defaultdict(list)
+        """Return each case's filled rows. Rows that only repeat each other become one."""
+        by_case: dict[str, list[list[Cell]]] = defaultdict(list)
         for entry, *row in zip(self.entries, *self.cells.values(), strict=True):
             if any(cell is not None for cell in row):
-                found[entry.case].append(row)
-        for case, rows in found.items():
+                by_case[entry.case].append(row)
+        for case, rows in by_case.items():
             values = [set(column) - {None} for column in zip(*rows, strict=True)]
             if max(map(len, values)) == 1:
-                found[case] = [[next(iter(one), None) for one in values]]
-        return dict(found)
+                by_case[case] = [[next(iter(distinct), None) for distinct in values]]
+        return dict(by_case)
 
 
 def predictor_titles(sheet: Sheet, rows: list[Row], entities: list[str]) -> list[str]:
-    """From names and patterns. One that starts with `!` takes columns out again."""
+    """Return the columns that the names and patterns choose. A leading `!` takes some out."""
     selection = sheet.selection
     chosen: dict[str, bool] = {}
     titles = dict.fromkeys(title for _, cells in rows for title in cells)
-    free = [one for one in titles if one not in (*_ROLES, *entities) and not is_option(one)]
+    free = [title for title in titles if title not in (*_ROLES, *entities) and not is_option(title)]
     taken = {title: f"the {role}" for title, role in sheet.roles.items()} | {"label": "the label"}
     for role in ("outcome", "visit_column", "family_column"):
         if title := getattr(selection, role):
@@ -64,11 +64,13 @@ def predictor_titles(sheet: Sheet, rows: list[Row], entities: list[str]) -> list
             raise ConfigError(f"--predictors: '{pattern}' is {taken[pattern]}, and no predictor")
         name = pattern if pattern in free else pattern.removeprefix("!")
         if not (
-            found := [name] if name in free else [one for one in free if fnmatchcase(one, name)]
+            matching := [name]
+            if name in free
+            else [title for title in free if fnmatchcase(title, name)]
         ):
             hint = suggest(name, free) if free else "there are no further columns"
             raise ConfigError(f"--predictors: no further column is named '{name}'; {hint}")
-        chosen |= dict.fromkeys(found, name == pattern)
+        chosen |= dict.fromkeys(matching, name == pattern)
     if selection.predictors and not any(chosen.values()):
         raise ConfigError("--predictors: no column is left; to start from all, put '*' first")
     return [title for title in free if chosen.get(title)]

@@ -14,14 +14,14 @@ NAMES = {name: signal.noun for name, signal in INPUTS.items()}
 
 
 def read_for_study(finding: Finding) -> Recording:
-    """As the signal of the study that it would join: an ECG gives its heartbeats."""
+    """Read a file as the signal of the study that it would join: an ECG gives its heartbeats."""
     if conversion := RECORDED[finding.kind].conversion:
         return conversion.reader.load()(finding.source.path, **finding.options.given())
     return finding.read()
 
 
 def screen(kind: str, recording: Recording, path: Path) -> list[str]:
-    """Refuses a recording with no usable signal, and gives the warnings on one like noise."""
+    """Refuse a recording with no usable signal, and return the warnings on one like noise."""
     screener = RECORDED[kind].screener
     try:
         return screener.load()(recording) if screener else []
@@ -30,7 +30,7 @@ def screen(kind: str, recording: Recording, path: Path) -> list[str]:
 
 
 def warnings_as_read(kind: str, recording: Recording) -> list[str]:
-    """The reader's, and those on the quality of the recording before any cleaning."""
+    """Return the reader's warnings, and those on the quality before any cleaning."""
     if not (inspector := RECORDED[kind].inspector):
         return list(recording.warnings)
     return [*recording.warnings, *quality_warnings(inspector.load()(recording))]

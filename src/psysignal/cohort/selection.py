@@ -73,15 +73,15 @@ class Selection:
         return self.labelled and (not self.outcome or bool(self.classes))
 
     def conditions(self) -> dict[str, list[str]]:
-        """The values that each column may have."""
-        found: dict[str, list[str]] = {}
+        """Return the values that each column may have."""
+        by_column: dict[str, list[str]] = {}
         for column, _, values in (condition.partition("=") for condition in self.where):
-            found.setdefault(column, []).extend([values, *values.split(",")])
-        return found
+            by_column.setdefault(column, []).extend([values, *values.split(",")])
+        return by_column
 
 
 def column_key(name: str, rows: Sequence[Row], roles: Mapping[str, str], flag: str) -> str:
-    """Where the rows hold the column that a flag names."""
+    """Return the key under which the rows hold the column that a flag names."""
     title, known = name.strip().casefold(), {key for _, cells in rows for key in cells}
     if (key := roles.get(title, title)) not in known:
         raise ConfigError(
@@ -91,14 +91,14 @@ def column_key(name: str, rows: Sequence[Row], roles: Mapping[str, str], flag: s
 
 
 def keep_rows(rows: list[Row], key: str, values: Sequence[str], flag: str) -> tuple[list[Row], str]:
-    """Those with one of `values` under `key`, and a sentence on the others."""
+    """Return the rows with one of `values` under `key`, and a sentence on the others."""
     wanted = {comparable(value) for value in values}
     kept = [row for row in rows if comparable(row[1].get(key, "")) in wanted]
     others = [cells for _, cells in rows if comparable(cells.get(key, "")) not in wanted]
     present = {comparable(cells.get(key, "")) for _, cells in kept}
-    absent = [one for one in values if "," not in one and comparable(one) not in present]
+    absent = [value for value in values if "," not in value and comparable(value) not in present]
     # A value may itself hold a comma, and then its parts need not be there.
-    if absent and not any("," in one and comparable(one) in present for one in values):
+    if absent and not any("," in value and comparable(value) in present for value in values):
         written = sorted({cells.get(key, "") for _, cells in rows} - {""})
         raise ConfigError(
             f"{flag}: no row has '{absent[0].strip()}' as its {key}, but {some_of(written)}"
@@ -115,6 +115,6 @@ def keep_rows(rows: list[Row], key: str, values: Sequence[str], flag: str) -> tu
 
 
 def comparable(cell: str) -> str:
-    """Whatever its case, a BIDS prefix and leading zeros."""
+    """Return a cell without its case, a BIDS prefix and leading zeros."""
     word = re.sub(r"^(task|ses|run)-", "", normalise_label(cell))
     return (word.lstrip("0") or "0") if word.isdecimal() else word

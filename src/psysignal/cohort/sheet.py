@@ -88,31 +88,33 @@ def read_sheet(
 
 
 def _drop_varying(entries: list[Entry], predictors: list[str]) -> None:
-    """A predictor may differ between a case's rows. It is then no further column."""
+    """Take a predictor out of the further columns if it differs between a case's rows."""
     for name in predictors:
-        values = {(one.case, word) for one in entries if (word := plain_word(one.predictors[name]))}
+        values = {
+            (entry.case, word) for entry in entries if (word := plain_word(entry.predictors[name]))
+        }
         if len(values) > len({case for case, _ in values}):
             for entry in entries:
                 entry.extras.pop(name, None)
 
 
 def _selected(sheet: Sheet, rows: list[Row]) -> list[Row]:
-    selection, said = sheet.selection, []
+    selection, sentences = sheet.selection, []
     for column, values in selection.conditions().items():
         key = column_key(column, rows, sheet.roles, "--where")
         rows, left_out = keep_rows(rows, key, values, "--where")
-        said.append(left_out)
+        sentences.append(left_out)
     if selection.classes:
         rows, left_out = keep_rows(rows, "label", selection.classes, "--classes")
-        said.append(left_out)
+        sentences.append(left_out)
     if selection.pair and not selection.trained_labels:
-        said.append(WHO_IS_WHO.format(*selection.pair))
-    sheet.caveats += filter(None, said)
+        sentences.append(WHO_IS_WHO.format(*selection.pair))
+    sheet.caveats += filter(None, sentences)
     return rows
 
 
 def _with_kinship(sheet: Sheet, rows: list[Row]) -> list[Row]:
-    """The visit and the family move to `VISIT` and `FAMILY`, which no title can be."""
+    """Move the visit and the family to `VISIT` and `FAMILY`, which no title can be."""
     selection = sheet.selection
     named = {"VISIT": selection.visit_column, "FAMILY": selection.family_column}
     for role, column in named.items():
@@ -151,8 +153,8 @@ def _add_entry(
             "name the patients' label with --positive, and give the controls one label; or "
             "choose labels with --classes"
         )
-    found = find_file(sheet.path.parent, cells["file"]) if cells.get("file") else None
-    if cells.get("file") and not found:
+    path = find_file(sheet.path.parent, cells["file"]) if cells.get("file") else None
+    if cells.get("file") and not path:
         is_link = (sheet.path.parent / cells["file"][:200]).is_symlink()
         hint = " (a link to nothing)" if is_link else ""
         problems.append(f"{NO_FILE}: {cells['file']}{hint}")
@@ -164,12 +166,12 @@ def _add_entry(
         reading = row_options(cells)
     except ConfigError as error:
         problems.append(str(error))
-        reading, found = {}, None
+        reading, path = {}, None
     entry = Entry(
         number,
         cells["person"],
         label,
-        found,
+        path,
         extras,
         reading,
         word=word,

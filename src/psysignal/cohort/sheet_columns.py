@@ -40,17 +40,17 @@ _OPTIONS = (
 
 
 def candidates(header: Sequence[str], role: str, asked: str | None) -> list[str]:
-    """The user's column, else the one of that very name, else all with a usual name for it."""
+    """Return the user's column, else the one named as the role, else all with a usual title."""
     if asked or role in header:
         return [name for name in header if name == (asked or role).strip().casefold()]
     for titles in filter(None, (_TITLES[role], _LAST_RESORT.get(role))):
-        if found := [name for name in header if titles.fullmatch(_plain(name))]:
-            return found
+        if matching := [name for name in header if titles.fullmatch(_plain(name))]:
+            return matching
     return []
 
 
 def kinds_by_title(titles: Sequence[str]) -> dict[str, str | None]:
-    """Of columns of files that are each for another signal, the kind that each title names."""
+    """Return the kind of signal that each title names, if each names another."""
     named = {
         title: kind
         for title in titles
@@ -73,7 +73,7 @@ def choose_column(
     positive: Sequence[str],
     exists: Callable[[str], bool],
 ) -> str:
-    """Among several `columns` that could have this role, none is guessed."""
+    """Return the column that has this role, and refuse to guess among several that differ."""
     names = list(columns)
     if len(names) > 1 and role == "file":
         names = [name for name in names if any(map(exists, columns[name][:20]))] or names[:1]
@@ -101,7 +101,7 @@ def choose_column(
 
 
 def with_roles(cells: dict[str, str], chosen: dict[str, str]) -> dict[str, str]:
-    """`chosen` gives the title of each role."""
+    """Return the cells under the names of their roles, whose titles are in `chosen`."""
     others = {name: cell for name, cell in cells.items() if name not in chosen.values()}
     return others | {role: cells[name] for role, name in chosen.items()}
 
@@ -116,12 +116,12 @@ def row_kind(cells: dict[str, str]) -> str:
 
 
 def row_options(cells: dict[str, str]) -> dict[str, Any]:
-    """From columns such as `psysignal:unit`, as keywords of `ReadOptions`."""
+    """Return the keywords of `ReadOptions` that columns such as `psysignal:unit` set."""
     options: dict[str, Any] = {}
     for title, cell in cells.items():
-        if not (found := _OPTION.fullmatch(title)) or not cell:
+        if not (match := _OPTION.fullmatch(title)) or not cell:
             continue
-        name = re.sub(r"[\W_]+", "_", found[1])
+        name = re.sub(r"[\W_]+", "_", match[1])
         if name == "rate":
             if not re.fullmatch(r"[1-9]\d*([.,]\d+)?", cell):
                 raise ConfigError(f"{title} must be a number of Hz, not '{cell}'")

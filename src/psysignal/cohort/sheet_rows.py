@@ -30,7 +30,7 @@ def sheet_rows(
     optional = ["file"] if sheet.selection.predictors and not asked.get("file") else []
 
     def lacking(header: list[str]) -> list[str]:
-        needed = (one for one in asked.items() if one[0] not in optional)
+        needed = ((role, name) for role, name in asked.items() if role not in optional)
         return [name or role for role, name in needed if not candidates(header, role, name)]
 
     def found_files(page: str) -> int:
@@ -63,10 +63,14 @@ def _by_role(
     for role, name in asked.items():
         titles = candidates(list(rows[0][1]), role, name)
         columns = {title: [cells[title] for _, cells in rows] for title in titles}
-        if role in optional and not any(exists(cell) for own in columns.values() for cell in own):
+        if role in optional and not any(
+            exists(cell) for column in columns.values() for cell in column
+        ):
             if titles:
-                said = f"no file of the column '{titles[0]}' is there, so only predictors are used"
-                sheet.warnings.append(said)
+                warning = (
+                    f"no file of the column '{titles[0]}' is there, so only predictors are used"
+                )
+                sheet.warnings.append(warning)
         elif role == "file" and (kinds := kinds_by_title(titles)):
             rows, chosen[role] = _one_file_a_row(rows, kinds), role
             sheet.notes.append(f"{sheet.path} is read with the files in {' and '.join(kinds)}")
@@ -81,15 +85,15 @@ def _by_role(
 
 
 def _one_file_a_row(rows: list[Row], kinds: dict[str, str | None]) -> list[Row]:
-    """From a column of files for each signal. Who has none keeps a row without a file."""
-    found = []
+    """Return a row for each file in the signals' columns. A person without any keeps one row."""
+    split_rows = []
     for number, cells in rows:
         others = {name: cell for name, cell in cells.items() if name not in kinds}
         files = [
             {"file": cells[name], KIND: kind or ""} for name, kind in kinds.items() if cells[name]
         ]
-        found += [(number, others | one) for one in files or [{"file": ""}]]
-    return found
+        split_rows += [(number, others | file) for file in files or [{"file": ""}]]
+    return split_rows
 
 
 def _exists(sheet: Path, name: str) -> bool:
@@ -97,18 +101,20 @@ def _exists(sheet: Path, name: str) -> bool:
 
 
 def find_file(folder: Path, name: str) -> Path | None:
-    """As written; else as Windows and macOS would find it, whatever its slashes and case."""
+    """Find a file as written, or as Windows and macOS would, whatever its slashes and case."""
 
     def plain(text: str) -> str:
         return unicodedata.normalize("NFC", text).casefold()
 
     try:
-        if (found := main_file(folder / name)).is_file():
-            return found.absolute()
-        found = folder
+        if (path := main_file(folder / name)).is_file():
+            return path.absolute()
+        path = folder
         for part in Path(name.replace("\\", "/")).parts:
-            exact = [found / part] if (found / part).exists() else []
-            (found,) = exact or [one for one in found.iterdir() if plain(one.name) == plain(part)]
-        return found.absolute() if found.is_file() else None
+            exact = [path / part] if (path / part).exists() else []
+            (path,) = exact or [
+                child for child in path.iterdir() if plain(child.name) == plain(part)
+            ]
+        return path.absolute() if path.is_file() else None
     except (OSError, ValueError):  # no match, or several
         return None

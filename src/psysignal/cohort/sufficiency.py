@@ -21,11 +21,13 @@ Settings = dict[str, Any]  # an entry of the config
 
 
 def check_experiments(sheet: Sheet, found: list[Facts], experiments: list[Experiment]) -> None:
-    """Are there enough people for the folds, and is each recording long enough for a window?"""
-    units = {(one.family, "" if one.family else one.person, one.label) for one in sheet.entries}
+    """Note where the folds lack people, and where a recording is too short for a window."""
+    units = {
+        (entry.family, "" if entry.family else entry.person, entry.label) for entry in sheet.entries
+    }
     labels = [label for *_, label in units]
-    of_families = " (a family counts once)" if any(one.family for one in sheet.entries) else ""
-    needed = max(one.people_per_class for one in experiments)
+    of_families = " (a family counts once)" if any(entry.family for entry in sheet.entries) else ""
+    needed = max(experiment.people_per_class for experiment in experiments)
     for name, label in sheet.selection.groups.items():
         count = labels.count(label)
         if count < needed and None not in labels:
@@ -37,22 +39,26 @@ def check_experiments(sheet: Sheet, found: list[Facts], experiments: list[Experi
             sheet.problems.append(
                 (0, f"too few {name}: {count}{of_families}, and the folds need {needed}{hint}")
             )
-    sources = {one.window_key: one for experiment in experiments for one in experiment.sources}
-    for one in found:
-        for experiment in (own for own in sources.values() if own.signal == one.signal):
-            if why := _why_too_short(one, one.series, experiment.cleaning, experiment.window):
-                sheet.problems.append((one.entry.row, f"{one.name}: {why} ({experiment.name})"))
+    sources = {
+        source.window_key: source for experiment in experiments for source in experiment.sources
+    }
+    for facts in found:
+        for experiment in (source for source in sources.values() if source.signal == facts.signal):
+            if why := _why_too_short(facts, facts.series, experiment.cleaning, experiment.window):
+                sheet.problems.append((facts.entry.row, f"{facts.name}: {why} ({experiment.name})"))
                 break
 
 
 def _why_too_short(
-    one: Facts, series: RRSeries | None, cleaning: Settings, window: Settings
+    facts: Facts, series: RRSeries | None, cleaning: Settings, window: Settings
 ) -> str:
     if not series:
         least = window.get("seconds") or window.get("length", 0) / 2
-        too_short = one.seconds < least
-        return f"too short: {one.seconds:g} s, and a window needs {least:g} s" if too_short else ""
-    signal = BODY_SIGNALS[one.signal]
+        too_short = facts.seconds < least
+        return (
+            f"too short: {facts.seconds:g} s, and a window needs {least:g} s" if too_short else ""
+        )
+    signal = BODY_SIGNALS[facts.signal]
     try:
         signal.cutter.load()(signal.cleaner.load()(series, **cleaning)[0], **window)
     except PsysignalError as error:
@@ -60,20 +66,22 @@ def _why_too_short(
     return ""
 
 
-def suited_to_length(found: Sequence[Facts], entries: list[Settings]) -> list[Settings]:
-    """The `entries` of one signal, changed as little as lets a cohort of short recordings run."""
-    signal = BODY_SIGNALS[found[0].signal]
-    if not signal.shorter or median(one.seconds for one in found) >= _SHORT_S:
+def suited_to_length(recordings: Sequence[Facts], entries: list[Settings]) -> list[Settings]:
+    """Return one signal's `entries`, changed as little as lets short recordings run."""
+    signal = BODY_SIGNALS[recordings[0].signal]
+    if not signal.shorter or median(facts.seconds for facts in recordings) >= _SHORT_S:
         return entries
     beats = [
-        one.series or RRSeries(np.full(round(one.seconds * 1000 / _SLOW_MS), _SLOW_MS))
-        for one in found
+        facts.series or RRSeries(np.full(round(facts.seconds * 1000 / _SLOW_MS), _SLOW_MS))
+        for facts in recordings
     ]
     for change in ({}, *signal.shorter):
         changed = [_shortened(entry, change) for entry in entries]
         if not any(
-            _why_too_short(one, series, entry.get("cleaning", {}), signal.window | entry["window"])
-            for one, series in zip(found, beats, strict=True)
+            _why_too_short(
+                facts, series, entry.get("cleaning", {}), signal.window | entry["window"]
+            )
+            for facts, series in zip(recordings, beats, strict=True)
             for entry in changed
         ):
             return changed
@@ -81,14 +89,14 @@ def suited_to_length(found: Sequence[Facts], entries: list[Settings]) -> list[Se
 
 
 def _shortened(entry: Settings, change: dict[str, dict[str, Any]]) -> Settings:
-    """No step is added to its cleaning, and its window only shrinks."""
+    """Return the entry with the change, which adds no cleaning step and only shrinks a window."""
     window, steps = change.get("window", {}), change.get("cleaning", {})
     changed = entry | {
-        "window": {key: min(one, window.get(key, one)) for key, one in entry["window"].items()}
+        "window": {key: min(size, window.get(key, size)) for key, size in entry["window"].items()}
     }
     if "cleaning" in entry:
         changed["cleaning"] = {
-            name: None if steps.get(name, own) is None else own | steps.get(name, {})
-            for name, own in entry["cleaning"].items()
+            name: None if steps.get(name, settings) is None else settings | steps.get(name, {})
+            for name, settings in entry["cleaning"].items()
         }
     return changed

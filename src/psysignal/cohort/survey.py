@@ -57,80 +57,93 @@ def survey(
     sampling_rate_hz: ReadOptions | float | None,
     expected: Collection[str] = (),
 ) -> list[Facts]:
-    """The facts of the readable recordings. Problems and warnings go to `sheet`.
+    """Return the facts of the readable recordings, and note problems and warnings in `sheet`.
 
     The third argument is a rate, or all the options for reading. A signal that hardly anyone has
     is taken for a wrong file, unless it is `expected`.
     """
     options = as_options(sampling_rate_hz).updated(other_channels=True)
     options = options.updated(worksheet=None) if sheet.has_worksheet else options
-    found: list[Facts] = []
+    recordings: list[Facts] = []
     warned: dict[str, list[Entry]] = {}
     left_out: Counter[str] = Counter()
-    rows_of_file = Counter(one.path for one in sheet.entries)
-    for entry in (one for one in entries if one.path):
+    rows_of_file = Counter(entry.path for entry in sheet.entries)
+    for entry in (entry for entry in entries if entry.path):
         try:
             facts, notes, unused = _read(entry, options.updated(**entry.reading))
         except InputError as error:
             sheet.problems.append((entry.row, str(error)))
             continue
-        found.append(facts)
+        recordings.append(facts)
         if rows_of_file[entry.path] == 1:  # or another row reads the rest
             left_out.update(unused)
         for note in notes:
             warned.setdefault(note, []).append(entry)
-    found = _convertible(sheet, found, warned)
-    for note, own in warned.items():
-        names = some_of([one.path.name for one in own if one.path])
-        rows = some_of([f"{one.row}" for one in own])
-        sheet.warnings.append(f"{'rows' if len(own) > 1 else 'row'} {rows}: {names}: {note}")
+    recordings = _convertible(sheet, recordings, warned)
+    for note, concerned in warned.items():
+        names = some_of([entry.path.name for entry in concerned if entry.path])
+        rows = some_of([f"{entry.row}" for entry in concerned])
+        sheet.warnings.append(f"{'rows' if len(concerned) > 1 else 'row'} {rows}: {names}: {note}")
     sheet.notes += [
         f"Not read from {n} of the files: {what}" for what, n in left_out.most_common(5)
     ]
     if (
         options.worksheet
-        and found
-        and not any(is_workbook(Path(one.entry.path or "")) for one in found)
+        and recordings
+        and not any(is_workbook(Path(facts.entry.path or "")) for facts in recordings)
     ):
         sheet.problems.append((0, f"no workbook here has the worksheet '{options.worksheet}'"))
-    return _without_strays(sheet, found, expected)
+    return _without_strays(sheet, recordings, expected)
 
 
-def _convertible(sheet: Sheet, found: list[Facts], warned: dict[str, list[Entry]]) -> list[Facts]:
-    """A dead lead beside another input is as if it had not been recorded."""
-    kept = [one for one in found if not one.why_unconvertible]
+def _convertible(
+    sheet: Sheet, recordings: list[Facts], warned: dict[str, list[Entry]]
+) -> list[Facts]:
+    """Drop each dead lead of a case that has another input, as if it had not been recorded."""
+    kept = [facts for facts in recordings if not facts.why_unconvertible]
     signals_of_case = defaultdict(set)
-    for one in kept:
-        signals_of_case[one.entry.case].add(one.signal)
-    for one in (one for one in found if one.why_unconvertible):
-        if one.entry.predictors or signals_of_case[one.entry.case] - {one.signal}:
-            note = f"{one.why_unconvertible}; that is left out, and the other inputs stay"
-            warned.setdefault(note, []).append(one.entry)
+    for facts in kept:
+        signals_of_case[facts.entry.case].add(facts.signal)
+    for facts in (facts for facts in recordings if facts.why_unconvertible):
+        if facts.entry.predictors or signals_of_case[facts.entry.case] - {facts.signal}:
+            note = f"{facts.why_unconvertible}; that is left out, and the other inputs stay"
+            warned.setdefault(note, []).append(facts.entry)
         else:
-            sheet.problems.append((one.entry.row, f"{one.entry.path}: {one.why_unconvertible}"))
+            sheet.problems.append(
+                (facts.entry.row, f"{facts.entry.path}: {facts.why_unconvertible}")
+            )
     return kept
 
 
-def _without_strays(sheet: Sheet, found: list[Facts], expected: Collection[str]) -> list[Facts]:
-    signals = by_signal(found)
+def _without_strays(
+    sheet: Sheet, recordings: list[Facts], expected: Collection[str]
+) -> list[Facts]:
+    signals = by_signal(recordings)
     most = max(signals, key=lambda signal: len(signals[signal]), default="")
-    for signal, own in signals.items():
-        if signal in (most, *expected) or len({one.entry.person for one in own}) >= _FEWEST_PEOPLE:
-            _check_copies(sheet, own)
+    for signal, of_signal in signals.items():
+        if (
+            signal in (most, *expected)
+            or len({facts.entry.person for facts in of_signal}) >= _FEWEST_PEOPLE
+        ):
+            _check_copies(sheet, of_signal)
             continue
-        for one in own:
-            problem = f"{one.name} holds {NAMES[one.kind]}, but most files hold {NAMES[most]}"
-            sheet.problems.append((one.entry.row, problem))
-        found = [one for one in found if one.signal != signal]
-    return found
+        for facts in of_signal:
+            problem = f"{facts.name} holds {NAMES[facts.kind]}, but most files hold {NAMES[most]}"
+            sheet.problems.append((facts.entry.row, problem))
+        recordings = [facts for facts in recordings if facts.signal != signal]
+    return recordings
 
 
-def by_signal(found: Sequence[Facts]) -> dict[str, list[Facts]]:
-    return {name: own for name in INPUTS if (own := [one for one in found if one.signal == name])}
+def by_signal(recordings: Sequence[Facts]) -> dict[str, list[Facts]]:
+    return {
+        name: of_signal
+        for name in INPUTS
+        if (of_signal := [facts for facts in recordings if facts.signal == name])
+    }
 
 
 def _read(entry: Entry, options: ReadOptions) -> tuple[Facts, list[str], list[str]]:
-    """With the warnings on the file, and what was left out of it."""
+    """Return a file's facts, the warnings on it, and what was left out of it."""
     assert entry.path
     finding = find(entry.path, options)
     kind, known = finding.kind, finding.options
@@ -155,72 +168,75 @@ def _read(entry: Entry, options: ReadOptions) -> tuple[Facts, list[str], list[st
     return facts, warnings, finding.source.left_out
 
 
-def _check_copies(sheet: Sheet, found: list[Facts]) -> None:
+def _check_copies(sheet: Sheet, recordings: list[Facts]) -> None:
     firsts: dict[str, Facts] = {}
-    for one in found:
-        first = firsts.setdefault(one.digest, one)
-        if first is not one:
-            own = first.entry.person == one.entry.person
+    for facts in recordings:
+        first = firsts.setdefault(facts.digest, facts)
+        if first is not facts:
+            is_same_person = first.entry.person == facts.entry.person
             why = (
                 "is listed twice"
-                if own
-                else f"would be a leak between '{first.entry.person}' and '{one.entry.person}'"
+                if is_same_person
+                else f"would be a leak between '{first.entry.person}' and '{facts.entry.person}'"
             )
             sheet.problems.append(
                 (
-                    one.entry.row,
-                    f"{one.name} is the same recording as in row {first.entry.row}, which {why}",
+                    facts.entry.row,
+                    f"{facts.name} is the same recording as in row {first.entry.row}, which {why}",
                 )
             )
     distinct = list(firsts.values())
-    for a, b in overlapping_pairs([one.series or one.sketch for one in distinct]):
-        first, one = distinct[a], distinct[b]
-        if first.entry.person != one.entry.person:
+    for a, b in overlapping_pairs([facts.series or facts.sketch for facts in distinct]):
+        first, facts = distinct[a], distinct[b]
+        if first.entry.person != facts.entry.person:
             sheet.problems.append(
                 (
-                    one.entry.row,
-                    f"{one.name} shares a stretch of {'beats' if one.series else 'signal'} with "
-                    f"row {first.entry.row}; the same recording under two people is a leak",
+                    facts.entry.row,
+                    f"{facts.name} shares a stretch of {'beats' if facts.series else 'signal'} "
+                    f"with row {first.entry.row}; the same recording under two people is a leak",
                 )
             )
 
 
-def common_cleaning(sheet: Sheet, found: list[Facts], asked: list[str]) -> dict[str, Any]:
-    """What makes the files of one signal alike. `asked` are the user's channels."""
-    signal = BODY_SIGNALS[found[0].signal]
+def common_cleaning(sheet: Sheet, recordings: list[Facts], asked: list[str]) -> dict[str, Any]:
+    """Return the cleaning that makes one signal's files alike, given the `asked` channels."""
+    signal = BODY_SIGNALS[recordings[0].signal]
     if signal.framed:
-        return common_montage(sheet, found, asked)
+        return common_montage(sheet, recordings, asked)
     if not signal.harmoniser:
         return {}
-    forms = [FileForm(one.options.found[0], one.channels, one.sampling_rate_hz) for one in found]
+    forms = [
+        FileForm(facts.options.found[0], facts.channels, facts.sampling_rate_hz)
+        for facts in recordings
+    ]
     common = signal.harmoniser.load()(forms)
     for place, why in common.problems.items():
-        sheet.problems.append((found[place].entry.row, f"{found[place].name} {why}"))
+        sheet.problems.append((recordings[place].entry.row, f"{recordings[place].name} {why}"))
     sheet.warnings += common.warnings
     return common.cleaning
 
 
 def common_montage(sheet: Sheet, found: list[Facts], asked: list[str]) -> dict[str, Any]:
-    """The channels asked for, or else those that at least half the files have; and the lowest rate.
+    """Return the lowest rate, and the `asked` channels or those that half the files have.
 
     A file that lacks one is a problem, so that it cannot quietly narrow the whole study.
     """
-    counts = Counter(name for one in found for name in one.channels)
+    counts = Counter(name for facts in found for name in facts.channels)
     channels = asked or sorted(name for name, count in counts.items() if 2 * count > len(found))
     everywhere = ",".join(name for name in channels if counts[name] == len(found))
-    for one in found:
-        if missing := [name for name in channels if name not in one.channels]:
+    for facts in found:
+        if missing := [name for name in channels if name not in facts.channels]:
             hint = (
                 f"; to use only the shared ones, give --channels {everywhere}" if everywhere else ""
             )
             sheet.problems.append(
-                (one.entry.row, f"{one.name}: missing channel {', '.join(missing)}{hint}")
+                (facts.entry.row, f"{facts.name}: missing channel {', '.join(missing)}{hint}")
             )
     if not channels:
         sheet.problems.append((0, "the files have no channels in common"))
     if unused := sorted(counts.keys() - set(channels)) if not asked else []:
         sheet.warnings.append(f"left out, since most files lack them: {', '.join(unused)}")
-    rates = {one.sampling_rate_hz for one in found}
+    rates = {facts.sampling_rate_hz for facts in found}
     if len(rates) > 1:
         sheet.warnings.append(f"the files differ in rate; all are resampled to {min(rates):g} Hz")
     return {"channels": channels, "sampling_rate_hz": min(rates)}

@@ -47,14 +47,14 @@ def adapt(
         raise InputError(folder, "has no threshold: only a model of two classes can be adapted")
     card = {key: value for key, value in opened.card.items() if not key.startswith("adaptation")}
     model = SavedModel(opened.estimator, card)
-    found = score_sheet(model, sheet, reading)
-    sheet.problems += [(row, f"{cause}, so its score is no new one") for row, cause in found.seen]
+    scored = score_sheet(model, sheet, reading)
+    sheet.problems += [(row, f"{cause}, so its score is no new one") for row, cause in scored.seen]
     sheet.refuse_problems()
     for note in (*sheet.notes, *sheet.caveats):
         say(note)
-    for text in (*sheet.warnings, *(f"{one['person']}: {one['warning']}" for one in found.warned)):
+    for text in (*sheet.warnings, *(f"{row['person']}: {row['warning']}" for row in scored.warned)):
         warn(text)
-    scores = np.array([own.mean() for own in found.scores.values()])
+    scores = np.array([windows.mean() for windows in scored.scores.values()])
     if len(scores) < (needed := fewest_controls(specificity)):
         raise InputError(
             sheet.path,
@@ -65,9 +65,9 @@ def adapt(
     if np.isclose(scores, threshold, rtol=0, atol=1e-9).sum() > 1:
         warn("several controls score just at the threshold, so the specificity will be higher")
     adaptation = Adaptation(
-        threshold=threshold, specificity=specificity, controls=len(scores), digests=found.digests
+        threshold=threshold, specificity=specificity, controls=len(scores), digests=scored.digests
     )
-    sketches = np.unique(np.concatenate(found.sketches))
+    sketches = np.unique(np.concatenate(scored.sketches))
     save_model(
         out, model.estimator, card | {"adaptation": adaptation, "adaptation_sketches": sketches}
     )
@@ -94,9 +94,9 @@ def _check_out(out: Path, folder: Path, sheet: Sheet) -> None:
 
 
 def read_controls(read: Callable[..., Sheet], selection: Selection) -> Sheet:
-    """Everyone, unless the sheet has labels that say who is a patient."""
+    """Read everyone as a control, unless the sheet has labels that say who is a patient."""
     unlabelled = read(selection=replace(selection, labelled=False))
-    titles = list({title for one in unlabelled.entries for title in one.extras})
+    titles = list({title for entry in unlabelled.entries for title in entry.extras})
     negative = f"'{selection.trained_pair[1]}'" if selection.trained_pair else ""
     unlabelled.notes += (
         [f"Everyone is taken as the model's negative class, {negative}."] if negative else []
@@ -104,11 +104,11 @@ def read_controls(read: Callable[..., Sheet], selection: Selection) -> Sheet:
     if not candidates(titles, "label", None):
         return unlabelled
     sheet = read(selection=selection)
-    if {(one.label, one.word) for one in sheet.entries} == {(None, sheet.entries[0].word)}:
+    if {(entry.label, entry.word) for entry in sheet.entries} == {(None, sheet.entries[0].word)}:
         return unlabelled  # a single word of the user's own
-    if patients := {one.person for one in sheet.entries if one.label}:
+    if patients := {entry.person for entry in sheet.entries if entry.label}:
         sheet.warnings.append(f"left out, being no control: {counted(len(patients), 'patient')}")
-        sheet.entries[:] = [one for one in sheet.entries if not one.label]
+        sheet.entries[:] = [entry for entry in sheet.entries if not entry.label]
     if not sheet.entries:
         raise InputError(
             sheet.path, "lists no control" + (negative and f", which for this model is {negative}")

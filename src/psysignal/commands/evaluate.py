@@ -48,7 +48,7 @@ _OF_A_STUDY = ("logs", "split.parquet", "report/index.ipynb", "model.json")
 
 
 def selection_for(folder: Path, asked: Selection) -> Selection:
-    """With the model's own classes or outcome, where the user names none."""
+    """Return the selection, with the model's own classes or outcome where the user names none."""
     spec = read_card(folder).experiment
     selection = replace(
         with_inputs(folder, asked),
@@ -61,10 +61,14 @@ def selection_for(folder: Path, asked: Selection) -> Selection:
         raise InputError(
             folder, f"tells {len(spec.classes) or 2} classes apart; --classes must name as many"
         )
-    given, own = (
+    given, trained = (
         list(map(comparable, names)) for names in (selection.several_classes, spec.classes)
     )
-    return replace(selection, classes=spec.classes) if own and set(given) == set(own) else selection
+    return (
+        replace(selection, classes=spec.classes)
+        if trained and set(given) == set(trained)
+        else selection
+    )
 
 
 def evaluate(
@@ -80,11 +84,11 @@ def evaluate(
     _check_outputs(out, sheet)
     model = open_classifier(folder, trust)
     card, has_threshold = model.details, target_of(model.details.experiment).has_threshold
-    found = score_sheet(model, sheet, reading)
+    scored = score_sheet(model, sheet, reading)
     # Any file that cannot be used stops the test, which would otherwise be of fewer people.
-    sheet.problems += [(row, f"{cause}, so it cannot test it") for row, cause in found.seen]
+    sheet.problems += [(row, f"{cause}, so it cannot test it") for row, cause in scored.seen]
     sheet.refuse_problems()
-    scores, warned = found.scores, found.warned
+    scores, warned = scored.scores, scored.warned
     names, design = design_of_cases(sheet, scores)
     notes = []
     if card.training_digests is None:
@@ -113,8 +117,8 @@ def evaluate(
     write_external(out / "summary.json", card.experiment, design, people, joined, prevalences)
     result, page = Result(out), out / "report" / "index.html"
     shift = html.join(
-        external.shift(own, found.inputs[name].profiles())
-        for name, own in member_cards(card).items()
+        external.shift(member, scored.inputs[name].profiles())
+        for name, member in member_cards(card).items()
     )
     shown = external.body(result, card, shift, notes, warned, cohort)
     write_page(page, result.name, shown.markup, sheet.is_simulated)
@@ -125,12 +129,12 @@ def evaluate(
     say(f"Report: {page}")
     if not has_threshold:
         for name in result.headline:
-            here, own = html.interval(result.interval(name)), html.interval(card.figure(name))
-            print(f"{metric_title(name)} on this cohort: {here}; in its own folds: {own}")
+            here, in_folds = html.interval(result.interval(name)), html.interval(card.figure(name))
+            print(f"{metric_title(name)} on this cohort: {here}; in its own folds: {in_folds}")
         return
-    own, leaky = html.interval(card.figure("auc")), " (leaky)" if card.leaky else ""
+    in_folds, leaky = html.interval(card.figure("auc")), " (leaky)" if card.leaky else ""
     print(f"AUC on this cohort:  {html.interval(result.interval('auc'))}")
-    print(f"AUC in its own folds: {own}{leaky}")
+    print(f"AUC in its own folds: {in_folds}{leaky}")
     print(
         f"Balanced accuracy at its threshold: {html.interval(result.interval('balanced_accuracy'))}"
     )

@@ -21,9 +21,9 @@ from psysignal.storage.spreadsheets import write_csv
 def features(
     files: list[Path], out: Path, reading: ReadOptions, clean: bool, detrend: bool = False
 ) -> int:
-    """A file that cannot be read is named and left out; the others are still written."""
+    """Write each file's measures. A file that cannot be read is named and left out."""
     check_output(out, files)
-    found: list[tuple[str, dict[str, float]]] = []
+    measured: list[tuple[str, dict[str, float]]] = []
     warnings: list[tuple[Path, str]] = []
     for path in progress(files, "Measuring"):
         try:
@@ -35,13 +35,16 @@ def features(
         describe = studied_signal(finding.kind).describer.load()
         asked = {"detrend": True} if detrend and isinstance(recording, RRSeries) else {}
         description = describe(recording, clean, **asked)
-        warnings += [(path, one) for one in (*recording.warnings, *description.warnings)]
+        warnings += [(path, text) for text in (*recording.warnings, *description.warnings)]
         if detrend and not asked:
             warnings.append((path, "--detrend is for heartbeats, and is not applied"))
-        found.append((str(path), description.measures))
+        measured.append((str(path), description.measures))
     warn_once_each(warnings)
-    if found:
-        names = list(dict.fromkeys(name for _, measures in found for name in measures))
-        rows = ((file, *(rounded(own.get(name, np.nan)) for name in names)) for file, own in found)
+    if measured:
+        names = list(dict.fromkeys(name for _, measures in measured for name in measures))
+        rows = (
+            (file, *(rounded(measures.get(name, np.nan)) for name in names))
+            for file, measures in measured
+        )
         write_csv(out, ("file", *names), rows)
-    return int(len(found) < len(files))
+    return int(len(measured) < len(files))

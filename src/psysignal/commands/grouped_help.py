@@ -23,7 +23,7 @@ class GroupedHelp(TyperCommand):
     """Typer's own panels need its Rich output, which a pipe or a narrow terminal garbles."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        records = {one.opts[0][2:]: one.get_help_record(ctx) for one in self.get_params(ctx)}
+        records = {flag.opts[0][2:]: flag.get_help_record(ctx) for flag in self.get_params(ctx)}
         for purpose, flags in _PURPOSES.items():
             with formatter.section(purpose):
                 formatter.write_dl([records.pop(flag) for flag in flags.split()])

@@ -21,7 +21,7 @@ person,label,file,age,sex
 
 
 def init(folder: Path | None, recordings: Path | None, example: bool, reading: ReadOptions) -> None:
-    """A named `folder` that holds recordings stands for `recordings`."""
+    """Write a config and a sheet. A named `folder` with recordings stands for `recordings`."""
     if example and recordings:
         raise PsysignalError("give --example or --from, not both")
     if recordings and not recordings.is_dir():

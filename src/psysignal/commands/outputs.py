@@ -18,7 +18,7 @@ def titled(*titles: str) -> IsOurs:
 
 
 def is_result_table(header: list[str]) -> bool:
-    """Of `features`, `predict` or `delineate`, unless people or labels made it a sheet since."""
+    """Return whether `features`, `predict` or `delineate` wrote it, and it is no sheet by now."""
     from psysignal.cohort.sheet_columns import candidates
 
     titles = [title.strip().casefold() for title in header]
@@ -30,7 +30,7 @@ def is_result_table(header: list[str]) -> bool:
 
 
 def is_table_of_cases(header: list[str]) -> bool:
-    """Of `evaluate`, or of `predict` on a sheet: nothing but who they are, and their scores."""
+    """Return whether the header has nothing but who the cases are, and their scores."""
     known = {"person", "visit", "label", "outcome", "predicted", "warnings"}
     others = [title for title in header if title not in known]
     is_score = re.compile(r"score(_.+)?|prediction").fullmatch
@@ -52,7 +52,7 @@ def check_output(
 
 
 def check_no_input_among(outputs: Sequence[Path], inputs: Iterable[Path]) -> None:
-    """`outputs` are files, or folders that are written whole."""
+    """Refuse to overwrite an input. `outputs` are files, or folders that are written whole."""
     if not (existing := {_identity(path) for path in outputs if path.exists()}):
         return
     for path in inputs:
@@ -62,9 +62,9 @@ def check_no_input_among(outputs: Sequence[Path], inputs: Iterable[Path]) -> Non
 
 
 def _identity(path: Path) -> tuple[int, int]:
-    """The same under any link or spelling."""
-    found = path.stat()
-    return found.st_dev, found.st_ino
+    """Return what identifies a file under any link or spelling."""
+    status = path.stat()
+    return status.st_dev, status.st_ino
 
 
 def _header(path: Path) -> list[str]:

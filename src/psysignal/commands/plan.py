@@ -27,7 +27,7 @@ _HOW = (
 
 
 def plan(results: Path, width: float) -> None:
-    """`results` is a results folder, or one dataset, experiment or external test."""
+    """Print the sizes for a results folder, or for one dataset, experiment or external test."""
     if not 0 < width < 1:
         raise PsysignalError(
             f"--width is that of the AUC's whole interval, such as 0.1, not {width:g}"
@@ -43,9 +43,11 @@ def plan(results: Path, width: float) -> None:
             planned.setdefault(folder.parent, {})[result] = folder
     if not planned:
         raise InputError(results, "holds no person-wise AUC of two classes with an interval")
-    for own in planned.values():
-        for result in ranked(own):
-            name = result.name if own[result] == results else own[result].relative_to(results)
+    for folders in planned.values():
+        for result in ranked(folders):
+            name = (
+                result.name if folders[result] == results else folders[result].relative_to(results)
+            )
             print(f"{name}: AUC {interval(result.interval('auc'), 2)}")
             print("".join(f"  {line}\n" for line in _advice(result, width) if line), end="")
     print(_HOW)
@@ -63,7 +65,7 @@ def _has_auc(result: Result) -> bool:
 
 def _advice(result: Result, width: float) -> list[str]:
     area, low, _ = result.interval("auc")
-    safe, hopeful = (_count(people_for_width(one, width)) for one in (low, area))
+    safe, hopeful = (_count(people_for_width(planned_area, width)) for planned_area in (low, area))
     power = f"{_count(people_for_power(low))} people"
     if low <= 0.5:
         power = "no size can be promised, since the model may be at chance"

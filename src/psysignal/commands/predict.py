@@ -32,7 +32,7 @@ class Options:
 
 
 def sheet_among(folder: Path, files: list[Path], samples: Path | None) -> Path | None:
-    """A model that takes no lone recording takes a lone file for a sheet."""
+    """Return the sheet to score. A model that needs a sheet takes a lone file for one."""
     if bool(files) == bool(samples):
         raise PsysignalError("give either recordings, or a sheet with --samples")
     signal = read_card(folder).signal
@@ -51,34 +51,34 @@ def _opened(folder: Path, trust: list[str]) -> SavedModel:
 
 
 def predict_sheet(folder: Path, sheet: Sheet, options: Options) -> None:
-    """A row for each case. A file that cannot be used stops it, since a score would lack it."""
+    """Write a row for each case. An unusable file stops it, since a score would lack that."""
     check_output(
         options.out,
         sheet.files,
         is_ours=lambda header: "label" not in header and is_table_of_cases(header),
     )
     model = _opened(folder, options.trust)
-    found = score_sheet(model, sheet, options.reading)
+    scored = score_sheet(model, sheet, options.reading)
     sheet.refuse_problems()
     for note in (*sheet.notes, *sheet.caveats):
         say(note)
-    for text in (*sheet.warnings, *(f"{one['person']}: {one['warning']}" for one in found.warned)):
+    for text in (*sheet.warnings, *(f"{row['person']}: {row['warning']}" for row in scored.warned)):
         warn(text)
-    if found.seen:
-        warn(f"the model has already seen rows {some_of([f'{row}' for row, _ in found.seen])}")
-    names, design = design_of_cases(sheet, found.scores)
-    scores = np.array([found.scores[name].mean(axis=0) for name in names])
+    if scored.seen:
+        warn(f"the model has already seen rows {some_of([f'{row}' for row, _ in scored.seen])}")
+    names, design = design_of_cases(sheet, scored.scores)
+    scores = np.array([scored.scores[name].mean(axis=0) for name in names])
     table = design.identities.assign(**target_of(model.details.experiment).score_table(scores))
     if options.with_warnings:
         table["warnings"] = [
-            "; ".join(one["warning"] for one in found.warned if one["person"] == name)
+            "; ".join(row["warning"] for row in scored.warned if row["person"] == name)
             for name in names
         ]
     write_frame(options.out, table)
 
 
 def predict(folder: Path, files: list[Path], options: Options) -> int:
-    """A file that cannot be scored is named and left out; the others are still written."""
+    """Write a row for each file. One that cannot be scored is named and left out."""
     check_output(options.out, files)
     model = _opened(folder, options.trust)
     rows = []

@@ -29,7 +29,7 @@ from psysignal.tabular.rows import case_digest, cut, named_row_hashes, person_fi
 
 
 def open_classifier(folder: Path, trust: list[str]) -> SavedModel:
-    """An outdated one still scores, but comes without the figures of a study that has changed."""
+    """Open a saved model. An outdated one still scores, but loses its study's figures."""
     with warnings.catch_warnings(action="ignore", category=OutdatedModelWarning):
         model = load_classifier(folder, trust)
     if reason := model.card.get("outdated"):
@@ -46,11 +46,11 @@ class InputScores:
     figures: dict[str, list[dict[str, float]]] = field(default_factory=lambda: defaultdict(list))
 
     def profiles(self) -> list[dict[str, float]]:
-        """Each case's figures. Its files' lengths add up."""
+        """Return each case's figures, in which the lengths of its files add up."""
         return [
             {
                 name: float(
-                    (np.sum if name == "seconds" else np.mean)([one[name] for one in files])
+                    (np.sum if name == "seconds" else np.mean)([figures[name] for figures in files])
                 )
                 for name in files[0]
             }
@@ -88,17 +88,22 @@ class _Known:
 def _known_to(card: ModelCard) -> list[_Known]:
     none, cards = np.empty(0, np.uint64), [card, *member_cards(card).values()]
     trained, adapted = (
-        none if one is None else one for one in (card.training_sketches, card.adaptation_sketches)
+        none if sketches is None else sketches
+        for sketches in (card.training_sketches, card.adaptation_sketches)
     )
     return [
-        _Known("trained on", {one for own in cards for one in own.training_digests or ()}, trained),
+        _Known(
+            "trained on",
+            {digest for part in cards for digest in part.training_digests or ()},
+            trained,
+        ),
         _Known("adapted to", card.adaptation["digests"] if card.adaptation else (), adapted),
     ]
 
 
 def member_cards(card: ModelCard) -> dict[str, ModelCard]:
-    """By input. A model of one input is its own member."""
-    members = {name: ModelCard.from_json(own) for name, own in (card.members or {}).items()}
+    """Return the card of each input's model. A model of one input is its own member."""
+    members = {name: ModelCard.from_json(member) for name, member in (card.members or {}).items()}
     return members or {card.signal: card}
 
 
@@ -116,25 +121,27 @@ def with_inputs(folder: Path, selection: Selection) -> Selection:
 
 
 def score_sheet(model: SavedModel, sheet: Sheet, reading: ReadOptions) -> SheetScores:
-    """A file that cannot be used is a problem of `sheet`. Who has no input is left out."""
-    card, found = model.details, SheetScores()
+    """Score each case that has an input, and note each unusable file as a problem of `sheet`."""
+    card, sheet_scores = model.details, SheetScores()
     members = {card.signal: model}
     if card.members:
         fitted = model.estimator.fitted_.items()
-        members = {name: SavedModel(one, card.members[name]) for name, one in fitted}
+        members = {name: SavedModel(estimator, card.members[name]) for name, estimator in fitted}
     known = _known_to(card)
-    _score_files(members, known, sheet, reading, found)
+    _score_files(members, known, sheet, reading, sheet_scores)
     if TABLE.name in members:
-        _score_table(members[TABLE.name], known, sheet, found)
-    cases = list(dict.fromkeys(case for one in found.inputs.values() for case in one.scores))
+        _score_table(members[TABLE.name], known, sheet, sheet_scores)
+    cases = list(
+        dict.fromkeys(case for of_input in sheet_scores.inputs.values() for case in of_input.scores)
+    )
     if not sheet.problems:
-        _say_who_lacks(sheet, cases, {name: found.inputs[name] for name in members})
+        _say_who_lacks(sheet, cases, {name: sheet_scores.inputs[name] for name in members})
     if not card.members:
-        own = found.inputs[card.signal].scores
-        found.scores = {case: np.concatenate(parts) for case, parts in own.items()}
+        by_case = sheet_scores.inputs[card.signal].scores
+        sheet_scores.scores = {case: np.concatenate(parts) for case, parts in by_case.items()}
     elif cases:
-        found.scores = _combined(model, cases, found.inputs)
-    return found
+        sheet_scores.scores = _combined(model, cases, sheet_scores.inputs)
+    return sheet_scores
 
 
 def _score_files(
@@ -142,33 +149,35 @@ def _score_files(
     known: list[_Known],
     sheet: Sheet,
     reading: ReadOptions,
-    found: SheetScores,
+    sheet_scores: SheetScores,
 ) -> None:
     recordings = survey.survey(
         sheet, progress(sheet.entries, "Checking recordings"), reading, members
     )
     # Beside the model's own signal, another is passed over. Alone, it is refused as the wrong kind.
-    wanted = [one for one in recordings if one.signal in members] or recordings
-    for one in progress(wanted, "Scoring"):
-        entry, member = one.entry, members.get(one.signal) or next(iter(members.values()))
+    wanted = [facts for facts in recordings if facts.signal in members] or recordings
+    for facts in progress(wanted, "Scoring"):
+        entry, member = facts.entry, members.get(facts.signal) or next(iter(members.values()))
         try:
-            scored = score_file(member, Path(entry.path or ""), one.options)
+            scored = score_file(member, Path(entry.path or ""), facts.options)
         except InputError as error:
-            sheet.problems.append((entry.row, f"{one.name}: {error.cause}"))
+            sheet.problems.append((entry.row, f"{facts.name}: {error.cause}"))
             continue
-        found.digests.append(digest := scored.digest)
-        found.sketches.append(sketch(scored.recording))
+        sheet_scores.digests.append(digest := scored.digest)
+        sheet_scores.sketches.append(sketch(scored.recording))
         for data in known:
             if digest in data.digests or overlaps(scored.recording, data.sketches):
-                cause = f"{one.name}: the model was {data.how} this recording or a stretch of it"
-                found.seen.append((entry.row, cause))
-        found.inputs[one.signal].scores[entry.case].append(scored.scores)
-        found.inputs[one.signal].figures[entry.case].append(scored.figures)
-        found.warn(entry.case, one.name, scored.warnings)
+                cause = f"{facts.name}: the model was {data.how} this recording or a stretch of it"
+                sheet_scores.seen.append((entry.row, cause))
+        sheet_scores.inputs[facts.signal].scores[entry.case].append(scored.scores)
+        sheet_scores.inputs[facts.signal].figures[entry.case].append(scored.figures)
+        sheet_scores.warn(entry.case, facts.name, scored.warnings)
 
 
-def _score_table(model: SavedModel, known: list[_Known], sheet: Sheet, found: SheetScores) -> None:
-    card, table = model.details, found.inputs[TABLE.name]
+def _score_table(
+    model: SavedModel, known: list[_Known], sheet: Sheet, sheet_scores: SheetScores
+) -> None:
+    card, table = model.details, sheet_scores.inputs[TABLE.name]
     predictors, entry_of = read_as_trained(sheet, card), {e.case: e for e in sheet.entries}
     values = {}
     for case, cells in predictors.rows_by_case().items():
@@ -176,10 +185,10 @@ def _score_table(model: SavedModel, known: list[_Known], sheet: Sheet, found: Sh
         values[case] = rows.values
         table.scores[case].append(score_windows_of(model, rows.values))
         table.figures[case].append(figures := person_figures(rows.values, 0, rows.about))
-        found.warn(case, sheet.path.name, unusual_figures(figures, card.training_ranges))
-        found.digests.append(case_digest(case, rows.values))
-        found.sketches.append(row_hashes(rows.values))
-        found.sketches.append(named_row_hashes(entry_of[case].person, rows.values))
+        sheet_scores.warn(case, sheet.path.name, unusual_figures(figures, card.training_ranges))
+        sheet_scores.digests.append(case_digest(case, rows.values))
+        sheet_scores.sketches.append(row_hashes(rows.values))
+        sheet_scores.sketches.append(named_row_hashes(entry_of[case].person, rows.values))
     for data in known:
         digests, hashes = set(data.digests), set(data.sketches.tolist())
         copies = [
@@ -198,7 +207,7 @@ def _score_table(model: SavedModel, known: list[_Known], sheet: Sheet, found: Sh
             copies += namesakes
         for case in dict.fromkeys(copies):
             cause = f"the model was {data.how} these predictors of '{case}'"
-            found.seen.append((entry_of[case].row, cause))
+            sheet_scores.seen.append((entry_of[case].row, cause))
 
 
 def _case_names(entry: Entry) -> set[str]:
@@ -209,10 +218,10 @@ def _case_names(entry: Entry) -> set[str]:
 def _say_who_lacks(sheet: Sheet, cases: list[str], inputs: dict[str, InputScores]) -> None:
     if not cases:
         sheet.problems.append((0, "nobody has an input that the model takes"))
-    if absent := sorted({one.case for one in sheet.entries} - set(cases)):
+    if absent := sorted({entry.case for entry in sheet.entries} - set(cases)):
         sheet.warnings.append(f"left out, with no input that the model takes: {some_of(absent)}")
-    for name, own in inputs.items():
-        if lacking := len(cases) - len(own.scores):
+    for name, of_input in inputs.items():
+        if lacking := len(cases) - len(of_input.scores):
             sheet.caveats.append(
                 f"{lacking} of {len(cases)} are scored without {INPUTS[name].noun}."
             )
@@ -222,9 +231,9 @@ def _combined(
     model: SavedModel, cases: list[str], inputs: dict[str, InputScores]
 ) -> dict[str, np.ndarray]:
     stack, scores = model.estimator, {}
-    for name, own in inputs.items():
+    for name, of_input in inputs.items():
         if means := {
-            case: np.concatenate(parts).mean(axis=0) for case, parts in own.scores.items()
+            case: np.concatenate(parts).mean(axis=0) for case, parts in of_input.scores.items()
         }:
             unused = next(iter(means.values()))
             scores[name] = np.array([means.get(case, unused) for case in cases])
