@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn import metrics as reference
 
-from psysignal.evaluation.statistics import metrics, significance
+from psysignal.evaluation.statistics import comparison, metrics
 from psysignal.models.ranking import auc, person_means
 
 
@@ -49,7 +49,7 @@ def test_permutation_p_matches_the_exact_rank_test(rng):
     exact = stats.mannwhitneyu(
         scores[labels == 1], scores[labels == 0], alternative="greater", method="exact"
     )
-    assert significance.permutation_test(labels, scores, 20_000, 0)["auc"] == pytest.approx(
+    assert comparison.permutation_test(labels, scores, 20_000, 0)["auc"] == pytest.approx(
         exact.pvalue, abs=0.01
     )
 
@@ -57,9 +57,9 @@ def test_permutation_p_matches_the_exact_rank_test(rng):
 def test_refitted_permutations_see_that_twins_are_weak_evidence():
     """Each person's only neighbour is a twin. Six pairs that agree are 20 of 924 labellings."""
     labels, shares = np.repeat([0, 1], 6), np.eye(12)[np.arange(12) ^ 1]
-    found = significance.permutation_test(labels, shares @ labels, 20_000, 0, shares)
+    found = comparison.permutation_test(labels, shares @ labels, 20_000, 0, shares)
     assert found["accuracy"] == pytest.approx(20 / 924, abs=0.004)
-    assert significance.permutation_test(labels, shares @ labels, 20_000, 0)["accuracy"] < 0.003
+    assert comparison.permutation_test(labels, shares @ labels, 20_000, 0)["accuracy"] < 0.003
 
 
 def test_paired_tests(rng):
@@ -70,21 +70,21 @@ def test_paired_tests(rng):
     )
     right = [(scores > 0.5) == labels for scores in (first, second)]
     wins, losses = (right[0] & ~right[1]).sum(), (right[1] & ~right[0]).sum()
-    assert significance.mcnemar(labels, first, second) == pytest.approx(
+    assert comparison.mcnemar(labels, first, second) == pytest.approx(
         stats.binomtest(wins, wins + losses).pvalue
     )
     draws = rng.integers(0, 200, (1000, 200))
     gains = [auc(labels[d], first[d]) - auc(labels[d], second[d]) for d in draws]
-    assert significance.delong(labels, first, second)[1] == pytest.approx(np.std(gains), rel=0.1)
-    assert significance.delong(labels, first, first) == (0, 0, 1)
-    assert significance.holm(np.array([0.04, 0.01, 0.03, 0.9])) == pytest.approx(
+    assert comparison.delong(labels, first, second)[1] == pytest.approx(np.std(gains), rel=0.1)
+    assert comparison.delong(labels, first, first) == (0, 0, 1)
+    assert comparison.holm(np.array([0.04, 0.01, 0.03, 0.9])) == pytest.approx(
         [0.09, 0.04, 0.09, 0.9]
     )
 
 
 def test_a_permutation_p_counts_the_real_labels_and_is_never_zero():
     labels = np.arange(40) % 2
-    assert significance.permutation_test(labels, labels * 1.0, 99, 0)["auc"] == 0.01
+    assert comparison.permutation_test(labels, labels * 1.0, 99, 0)["auc"] == 0.01
 
 
 def test_a_persons_score_is_the_mean_of_however_many_windows():

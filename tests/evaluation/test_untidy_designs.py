@@ -151,6 +151,7 @@ def test_repeats_are_tested_by_their_single_splits_and_not_by_mean_scores(rng):
     result = assess(model, X, y, np.arange(60), permutations=0, repeats=3)
     z = (result.splits.auc.mean() - 0.5) / np.sqrt(2.5 * 61 / 12 / 900)
     assert result.p == pytest.approx(norm.sf(z), abs=1e-3)
+    assert result.permutation["excess_variance"] > 1.2
 
 
 def test_three_classes_by_site_leave_out_a_pair_that_shares_no_site(rng):

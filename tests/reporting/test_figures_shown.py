@@ -145,3 +145,17 @@ def test_whoever_cannot_be_measured_comes_first():
     rows = people_table(described, columns, [Html()] * 5, {}, None, "").tables[0].rows
     assert [row["person"] for row in rows[:2]] == ["p3", "p4"]
     assert float(rows[2]["how unusual"]) < 3.5
+
+
+def test_a_wide_interval_of_r_is_judged_on_the_scale_of_r(tmp_path):
+    def weights(low, high, p):
+        summary = Summary(
+            experiment=ExperimentSpec(target="outcome", outcome="age"),
+            metrics=[("person", "r", (low + high) / 2, low, high)],
+            permutation={"method": "cautious", "p": p},
+        )
+        write_summary(tmp_path / "summary.json", summary)
+        return [threat.weight for threat in threats.of_chance(Result(tmp_path), 1)]
+
+    assert weights(-0.1, 0.55, 0.1) == [threats.Weight.REFUTES]
+    assert weights(0.3, 0.7, 0.001) == []

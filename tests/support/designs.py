@@ -225,9 +225,10 @@ def _claims(rng, traits, population, cohort, part, X, seed, effect):
     if is_binary and cohort.columns:
         plain = cross_validated(rows, replace(cohort, covariates=pd.DataFrame()), 0)
         (column,) = cohort.columns.values()
+        excess = plain.permutation["excess_variance"] * cohort.design_effect
         yield {
             "claim": "beyond a column",
-            "p": p_beyond(column, cohort.labels, plain.scores, cohort.design_effect),
+            "p": p_beyond(column, cohort.labels, plain.scores, excess),
         }
     if traits["confound"] != "none":
         return

@@ -70,10 +70,8 @@ def make_manifest(
     sheet: Sheet | None = None,
 ) -> Manifest:
     """Return the manifest of one signal's recordings, and of the people who have it."""
-    signal, listed = (
-        found[0].signal,
-        _everyone(sheet.entries if sheet else [facts.entry for facts in found]),
-    )
+    signal = found[0].signal
+    listed = _everyone(sheet.entries if sheet else [facts.entry for facts in found])
     people = [
         listed[case]
         | {
@@ -83,13 +81,13 @@ def make_manifest(
         }
         for case, recordings in _grouped(found, [facts.entry for facts in found]).items()
     ]
-    manifest = _manifest(signal, people, sheet) | {
-        "cleaning": montage,
-        "megabytes": sum(facts.megabytes for facts in found),
-        "beats": sum(_beats(facts) for facts in found),
-    }
+    manifest = _manifest(signal, people, sheet)
+    manifest["cleaning"] = montage
+    manifest["megabytes"] = sum(facts.megabytes for facts in found)
+    manifest["beats"] = sum(map(_beats, found))
     if conversion := next(filter(None, (RECORDED[facts.kind].conversion for facts in found)), None):
-        manifest |= {"reader": conversion.reader, "reading": {"sampling_rate_hz": sampling_rate_hz}}
+        manifest["reader"] = conversion.reader
+        manifest["reading"] = {"sampling_rate_hz": sampling_rate_hz}
     return manifest
 
 
@@ -100,8 +98,9 @@ def table_manifest(sheet: Sheet, predictors: Predictors, everyone: bool) -> Mani
         if rows := by_case.get(case, [[None] * len(predictors.columns)] if everyone else []):
             people.append(person | {"rows": rows, "fingerprint": short_digest([case, rows])})
     cells = sum(len(person["rows"]) for person in people) * len(predictors.columns)
-    of_table: Any = {"cleaning": {"columns": predictors.columns}, "megabytes": cells * 8e-6}
-    return _manifest(TABLE.name, people, sheet) | of_table
+    manifest = _manifest(TABLE.name, people, sheet)
+    manifest["cleaning"], manifest["megabytes"] = {"columns": predictors.columns}, cells * 8e-6
+    return manifest
 
 
 def joined_manifest(sheet: Sheet, inputs: list[Manifest]) -> Manifest:
@@ -118,9 +117,9 @@ def joined_manifest(sheet: Sheet, inputs: list[Manifest]) -> Manifest:
         for person in _everyone(sheet.entries).values()
         if person["key"] in fingerprints
     ]
-    return _manifest(SEVERAL.name, people, sheet) | {
-        "inputs": {manifest["signal"]: manifest for manifest in inputs}
-    }
+    joined = _manifest(SEVERAL.name, people, sheet)
+    joined["inputs"] = {manifest["signal"]: manifest for manifest in inputs}
+    return joined
 
 
 def _manifest(signal: str, people: list[ListedPerson], sheet: Sheet | None) -> Manifest:

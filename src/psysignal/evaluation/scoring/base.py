@@ -17,6 +17,7 @@ from psysignal.evaluation.statistics.permutation import CV_VARIANCE_FACTOR, Shuf
 from psysignal.evaluation.statistics.summary import (
     Figures,
     ScoreSummary,
+    averaging_gain,
     excess_by_folds,
     spanning_single_splits,
 )
@@ -131,7 +132,8 @@ class CaseScoring(Scoring):
             method = "untested" if math.isnan(excess) else "cautious"
         if math.isnan(figures[self.statistic_names[0]][0]):
             method, p = "no_pairs", math.nan
-        test = ChanceTest(method=method, refitted=bool(shuffles), p=p, excess_variance=excess)
+        test = ChanceTest(method=method, refitted=bool(shuffles), p=p)
+        test["excess_variance"] = excess * averaging_gain(repeats)
         test["count"] = len(shuffles.shuffled) if shuffles else 0
         test["across_shapes"] = bool(shuffles and shuffles.across_shapes)
         splits = [{name: value for name, (value, _, _) in of_split.items()} for of_split in single]

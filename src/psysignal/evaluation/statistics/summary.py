@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.stats import rankdata
 
 from psysignal.evaluation.design.kinship import Kinship
 from psysignal.evaluation.statistics.metrics import metrics_with_intervals, point_metrics
@@ -126,6 +127,18 @@ def excess_by_folds(folds: float) -> float:
     return _SOME_FOLDS_EXCESS if folds <= _SOME_FOLDS else math.nan
 
 
+def averaging_gain(repeats: np.ndarray) -> float:
+    """Return how many times as large a squared z is for the repeats' mean scores as for one's.
+
+    Averaging takes out the luck of the split and leaves that of the cohort, so whatever is later
+    tested on the mean scores needs this much more variance.
+    """
+    if len(repeats) == 1 or not np.ptp(repeats, axis=1).all():
+        return 1.0
+    ranks = rankdata([repeats.mean(axis=0), *repeats], axis=1).reshape(len(repeats) + 1, -1)
+    return float(np.corrcoef(ranks)[0, 1:].mean() ** -2)
+
+
 def _excess_variance(
     labels: np.ndarray,
     shuffles: Shuffles | None,
@@ -183,7 +196,7 @@ def _test(
         "refitted": bool(shuffles),
         "count": len(shuffles.shuffled) if shuffles else 0,
         "chance_auc": float(shuffles.shuffled[:, 0].mean()) if shuffles else np.nan,
-        "excess_variance": excess,
+        "excess_variance": excess * averaging_gain(scores),
         "design_effect": effect,
         "across_shapes": bool(shuffles and shuffles.across_shapes),
         "auc": p_values[0],
