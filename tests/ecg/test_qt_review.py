@@ -140,7 +140,7 @@ def test_the_work_list_the_card_and_the_print(study, reader):
     page.locator(".visits a").first.click()
     page.wait_for_selector("#row6 [aria-current=true]")  # the repeat that is over 500 ms
     visit = changes(study)["'-B", "week 4"]
-    said = "Change {change_ms:+.1f} ms from the QTcF of {baseline_qtcf_ms:.1f} ms at screening."
+    said = "QTcF at screening (baseline): {baseline_qtcf_ms:.1f} ms. Change: {change_ms:+.1f} ms."
     numbers = {name: float(visit[name]) for name in ("change_ms", "baseline_qtcf_ms")}
     assert reader.text("change").endswith(said.format(**numbers))
     assert reader.text("flags").startswith("QTc over 500 ms")
@@ -200,11 +200,10 @@ def test_random_work_loses_no_correction_and_applies_none_twice(study, reader, r
             assert (cells["qt_ms"], cells["heart_rate_bpm"]) == (qt_ms, rate)
             # The page works out by itself what the tables say.
             visit = visits[cells["person"], cells["visit"]]
-            qtcf, change = (
-                f"{float(n):.1f}" if n else "–" for n in (cells["qtcf_ms"], visit["change_ms"])
-            )
-            assert f"QTcF {qtcf} ms" in reader.open(row).text("result")
-            assert visit["visit"] == "screening" or f"{change} ms from" in reader.text("change")
+            qtcf = re.findall(r"QTcF ([\d.]+) ms", reader.open(row).text("result"))
+            change = re.findall(r"Change: (\S+) ms", reader.text("change"))
+            for shown, cell in ((qtcf, cells["qtcf_ms"]), (change, visit["change_ms"])):
+                assert list(map(float, shown)) == ([float(cell)] if cell else [])
             on_card, in_tables = (
                 set(text.split("; ")) - {"", "No flag"}
                 for text in (reader.text("flags"), cells["flags"])

@@ -10,7 +10,6 @@ const view = { ecg: null, lead: 0, time: NaN, zoom: 1, centre: 0, gain: 0, draft
 let hasAskedName = false;
 
 const shown = (value, digits = 1) => (known(value) ? value.toFixed(digits) : "–");
-const signed = (value) => (value > 0 ? "+" : "") + shown(value);
 const tell = (message) => (part("message").textContent = message);
 const automaticMarks = (ecg) => (known(ecg.automatic.qt_ms) ? [ecg.onset, toTenth(ecg.onset + ecg.automatic.qt_ms)] : [NaN, NaN]);
 
@@ -170,7 +169,7 @@ function renderList() {
   for (const ecg of ecgs) {
     const [item, flags, correction] = [part(`row${ecg.row}`), flagsOf(ecg), standing(ecg)];
     const flagged = flags.some((flag) => !study.mildFlags.includes(flag));
-    const summary = [correction && `✓ ${correction.decision}`, shown(resultOf(ecg).qtcf, 0), ...flags].filter(Boolean).join(" · ");
+    const summary = [correction && `✓ ${correction.decision}`, known(resultOf(ecg).qtcf) && `QTcF ${shown(resultOf(ecg).qtcf)}`, ...flags].filter(Boolean).join(" · ");
     if (item.querySelector("small").textContent !== summary) item.querySelector("small").textContent = summary;
     item.className = correction ? "reviewed" : flagged ? "flagged" : "";
     item.firstChild.ariaCurrent = ecg === view.ecg;
@@ -197,14 +196,27 @@ function renderText() {
   part("title").textContent = `${visit.person}, ${visit.name}`;
   part("flags").textContent = flagsOf(ecg).join("; ") || "No flag";
   part("flags").style.color = flagsOf(ecg).length ? "" : "inherit";
-  part("result").innerHTML = `<b>QT ${shown(result.qt)} ms at ${shown(result.rate)} a minute: QTcF ${shown(result.qtcf)} ms</b> (${escaped(correction ? signature + when : "not yet reviewed")})`;
-  const repeats = visit.ecgs.map((other) => link(other, shown(resultOf(other).qtcf))).join(", ");
-  const compared = baseline && `<b>Change ${signed(changeOf(visit).ms)} ms</b> from the QTcF of ${shown(qtcfOf(baseline))} ms at ${link(measuredOf(baseline)[0] ?? baseline.ecgs[0], baseline.name)}.`;
-  const later = study.visits.filter((other) => other !== visit && baselineOf(other) === visit);
-  const changes = later.map((other) => `${link(other.ecgs[0], other.name)} ${signed(changeOf(other).ms)} ms`).join(", ");
-  part("change").innerHTML =
-    (visit.ecgs.length > 1 ? `Mean of this visit's ECGs (${repeats}): ${shown(qtcfOf(visit))} ms. ` : "") +
-    (baseline === visit ? `This is the baseline.${changes && ` Change at ${changes}.`}` : compared ?? "This person has no baseline.");
+  const figures = [
+    known(result.qt) ? `QT ${shown(result.qt)} ms` : "No QT",
+    known(result.rate) ? ` at ${shown(result.rate)} a minute` : " and no heart rate",
+    known(result.qtcf) ? `: QTcF ${shown(result.qtcf)} ms` : "",
+  ];
+  part("result").innerHTML = `<b>${figures.join("")}</b> (${escaped(correction ? signature + when : "not yet reviewed")})`;
+  const inMs = (value, sign = "") => (known(value) ? `${value > 0 ? sign : ""}${shown(value)} ms` : "unknown");
+  const change = changeOf(visit).ms;
+  const said = [];
+  if (visit.ecgs.length > 1) {
+    const repeats = visit.ecgs.map((other) => link(other, shown(resultOf(other).qtcf)));
+    said.push(`Mean QTcF of the visit (${repeats.join(", ")}): ${inMs(qtcfOf(visit))}.`);
+  }
+  if (baseline === visit) {
+    const others = study.visits.filter((other) => other !== visit && baselineOf(other) === visit);
+    said.push("This is the baseline.", ...others.map((other) => `Change at ${link(other.ecgs[0], other.name)}: ${inMs(changeOf(other).ms, "+")}.`));
+  } else if (baseline) {
+    said.push(`QTcF at ${link(measuredOf(baseline)[0] ?? baseline.ecgs[0], baseline.name)}${/base ?line/i.test(baseline.name) ? "" : " (baseline)"}: ${inMs(qtcfOf(baseline))}.`);
+    said.push(known(change) ? `<b>Change: ${inMs(change, "+")}.</b>` : "The change is unknown.");
+  } else said.push("This person has no baseline.");
+  part("change").innerHTML = said.join(" ");
   const ms = (name) => shown(automatic[name], 0);
   const sentences = [[ecg.file, ...ecg.notes].join("; ")];
   if (known(automatic?.qt_ms)) {
@@ -244,7 +256,7 @@ function renderBeat(beats) {
     const shift = marks[0] - marksOf(under)[0] || 0; // so that the two complexes begin together
     layers.push(trace(underBeat, WINDOW[0] + shift, x, y, "baseline"), upright(marksOf(under)[1] + shift, "baseline automatic"));
   }
-  const which = known(view.time) ? `at ${shown((ecg.start + view.time) / 1000)} s` : `median of ${medianTimes(ecg).length} beats`;
+  const which = known(view.time) ? `at ${shown((ecg.start + view.time) / 1000)} s` : `median beat of ${medianTimes(ecg).length}`;
   const scale = ecg.isCalibrated ? ` by ${squareUv / 1000} mV` : " wide";
   layers.push(trace(beats[lead], WINDOW[0], x, y, "chosen"));
   const beneath = under ? `<span>Green: the baseline and its T end, at ${shown(resultOf(under).rate, 0)} a minute.</span>` : "";
