@@ -23,9 +23,10 @@ from psysignal.ecg.inference.trained_unet import TrainedUNet
 from psysignal.ecg.inference.unet_forward import fold_layers, forward
 from psysignal.ecg.pretrained import heartbeats, pretrained
 from psysignal.ecg.record.across_leads import global_qrs_ms
-from psysignal.ecg.record.tangent import tangent_end_ms
+from psysignal.ecg.record.doubt import tangent_end_ms
 from psysignal.ecg.simulate import simulate_ecg, write_wfdb
 from psysignal.ecg.summary import summarise
+from psysignal.ecg.waves.beats import running_median
 from psysignal.ecg.waves.measured import Measured
 from psysignal.ecg.waves.noise import read_noise
 from psysignal.errors import InputError
@@ -174,6 +175,16 @@ def test_a_complex_that_ends_late_in_three_leads_is_wide():
     marks[:, :, 3:5] = -40, 50
     marks[:2, :, 4], marks[2, :, 4] = 110, 200
     assert global_qrs_ms(marks, np.ones((12, 5), bool)) == 150
+
+
+@pytest.mark.parametrize("size", [5, 9, 11])
+def test_the_running_median_is_right_for_short_series(rng, size):
+    for length in range(1, 15):
+        values = rng.normal(size=length)
+        around = np.lib.stride_tricks.sliding_window_view(
+            np.pad(values, size // 2, "reflect"), size
+        )
+        assert running_median(values, size).tolist() == np.median(around, axis=1).tolist()
 
 
 def test_pacing_spikes():

@@ -12,7 +12,7 @@ MODULES = {
     "ecg.beat_parts": "ecg.training.beat_parts",
     "ecg.beats": "ecg.waves.beats",
     "ecg.conditioning": "ecg.waves.conditioning",
-    "ecg.consensus": "ecg.inference.consensus",
+    "ecg.consensus": "ecg.inference.decoding",
     "ecg.cycles": "ecg.delineators.cycles",
     "ecg.decoding": "ecg.inference.decoding",
     "ecg.delineator": "ecg.delineators.base",

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,8 @@ from psysignal.ecg.record.across_leads import (
     without_late_leads,
 )
 from psysignal.ecg.record.doubt import QTRange, qt_range
-from psysignal.ecg.record.ectopy import ectopic_beats
 from psysignal.ecg.record.median_beat import MedianBeat, median_beat
-from psysignal.ecg.record.pacing import is_paced
+from psysignal.ecg.record.rhythm import ectopic_beats, is_paced, steadied_rhythm
 from psysignal.ecg.waves.beats import following, previous, running_total
 from psysignal.ecg.waves.measured import INTERVALS, Measured
 from psysignal.signals.recordings import Sampled
@@ -64,7 +63,7 @@ def summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
 
 
 def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
-    rhythm = _rhythm(leads)
+    rhythm = steadied_rhythm(leads)
     peaks = rhythm.beats[:, 0]
     aligned = [lead.at(peaks) for lead in leads]
     ectopic, irregular = ectopic_beats(ecg, leads, aligned, rhythm)
@@ -120,20 +119,6 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
     known = np.isfinite(qtc["bazett"])
     by_beat = {name: one[known] for name, one in qtc.items()}
     return Summary(row, peaks[known], by_beat, lead_qt_ms, beat, doubt.qrs_on_ms, peaks, qt.beats)
-
-
-def _rhythm(leads: Sequence[Measured]) -> Measured:
-    """Return the lead with the most sure beats, with its R peaks steadied by the other leads.
-
-    In a small, splintered complex the main deflection jumps about from beat to beat.
-    """
-    rhythm = max(leads, key=lambda lead: lead.follows.sum() + lead.trusted[:, 1].sum())
-    if len(leads) < 3 or not len(rhythm):
-        return rhythm
-    beats = rhythm.beats.copy()
-    lags = np.array([lead.at(beats[:, 0]).beats[:, 0] for lead in leads]) - beats[:, 0]
-    beats[:, 0] += np.nanmedian(lags - np.nanmedian(lags, axis=1, keepdims=True), axis=0)
-    return replace(rhythm, beats=beats)
 
 
 def _medians(values: dict[str, np.ndarray]) -> dict[str, Any]:

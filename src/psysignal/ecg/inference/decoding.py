@@ -1,16 +1,17 @@
-"""From the class probabilities of each sample to a table of beats.
+"""From the class probabilities of each sample to a table of beats, with the other leads' help.
 
 Signals are leads x samples where `rows` says whose each beat is, and otherwise one lead.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from statistics import median
 
 import numpy as np
+from scipy.special import expit
 
-from psysignal.ecg.inference.lead_rows import LeadRows
-from psysignal.ecg.waves.beats import BEAT_COLUMNS, following, running_total, runs
+from psysignal.ecg.waves.beats import BEAT_COLUMNS, LeadRows, following, running_total, runs
 from psysignal.ecg.waves.conditioning import RATE_HZ, smoothed
 
 _P, _QRS, _T = 1, 2, 3
@@ -26,6 +27,11 @@ _FAINTEST_T = 0.4
 _EDGE_SAMPLES = 12
 _FLAT_P_SHARE = 0.008
 _NEARBY_BEATS = 8
+_FEWEST_OTHERS = 3
+_SAME_HEART = 0.6  # correlation of where the complexes are
+# A wave this far from where all leads together put it is another wave, such as the next P.
+_ASTRAY_S = 0.08
+_P_AND_T = [_P, _T]
 
 
 def decode(probabilities: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -203,3 +209,36 @@ def _r_peaks(values: np.ndarray, complexes: np.ndarray, rows: LeadRows) -> np.nd
     curvature = before - 2 * at + after
     shift = (before - after) / (2 * np.where(curvature == 0, np.inf, curvature))
     return np.asarray(np.clip(peaks + shift.clip(-0.5, 0.5), starts, complexes[:, 1]))
+
+
+def with_other_leads(logits: Sequence[np.ndarray | None]) -> list[np.ndarray | None]:
+    """For each lead, its outputs with the others' P and T waves as a prior, or None where too few
+    others show the same beats."""
+    if sum(own is not None for own in logits) <= _FEWEST_OTHERS:
+        return [None] * len(logits)
+    outputs = {n: expit(own) for n, own in enumerate(logits) if own is not None}
+    usual = np.median([own[:, _QRS] for own in outputs.values()], axis=0)
+    agreeing = [
+        n
+        for n, own in outputs.items()
+        if own[:, _QRS] @ usual > _SAME_HEART * np.linalg.norm(own[:, _QRS]) * np.linalg.norm(usual)
+    ]
+    joint: list[np.ndarray | None] = [None] * len(logits)
+    total = sum(outputs[n][:, _P_AND_T] for n in agreeing)
+    for n, own in enumerate(logits):
+        if own is not None and n in agreeing and len(agreeing) > _FEWEST_OTHERS:
+            others = (total - outputs[n][:, _P_AND_T]) / (len(agreeing) - 1)
+            prior = np.log((others + 0.01) / (1.01 - others))
+            joint[n] = both = outputs[n]
+            both[:, _P_AND_T] = expit((own[:, _P_AND_T] + prior) / 1.5)
+    return joint
+
+
+def reconciled(own: np.ndarray, joint: np.ndarray) -> np.ndarray:
+    """A lead keeps its own boundaries, which truly differ from the others', unless it has a wave
+    that they lack, lacks one that they have, or has it elsewhere."""
+    beats = own.copy()
+    for columns in (slice(1, 3), slice(5, 7)):
+        astray = ~(np.abs(own[:, columns] - joint[:, columns])[:, 1] <= _ASTRAY_S)
+        beats[astray, columns] = joint[astray, columns]
+    return beats

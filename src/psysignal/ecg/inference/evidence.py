@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from psysignal.ecg.inference.lead_rows import LeadRows
-from psysignal.ecg.waves.beats import running_total
+from psysignal.ecg.waves.beats import LeadRows, running_total
 from psysignal.ecg.waves.conditioning import RATE_HZ, smoothed
 
 NOISINESS = 0  # the column that holds the network's own reading of the noise

@@ -8,11 +8,10 @@ import numpy as np
 from scipy.special import expit
 
 from psysignal.ecg.inference.evidence import NOISINESS
-from psysignal.ecg.waves.beats import following, previous
+from psysignal.ecg.waves.beats import following, previous, running_median
 from psysignal.ecg.waves.conditioning import RATE_HZ
 from psysignal.ecg.waves.lost_signal import touches
 from psysignal.ecg.waves.measured import LOST, NO_BEAT, NOISE, UNCLEAR, Measured
-from psysignal.ecg.waves.medians import running_median
 
 # What is rated: that the beat is one, and each interval within this many ms of the marked one.
 TOLERANCES_MS = {"pr_ms": 40, "qrs_ms": 40, "qt_ms": 50}

@@ -11,11 +11,12 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit, softmax
 
-from psysignal.ecg.inference.consensus import reconciled, with_other_leads
 from psysignal.ecg.inference.decoding import (
     decode,
     drop_flat_p_waves,
     find_complexes,
+    reconciled,
+    with_other_leads,
     with_p_waves,
     with_whole_t_waves,
 )

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psysignal.ecg.waves.medians import known_median
-
 FEWEST_BEATS = 2
 OUTLYING_MS = 40
 _BEYOND_BULK_MS = 30
@@ -41,14 +39,14 @@ def across_leads(table: np.ndarray, longest: bool) -> Joined:
     if not len(rows := _counting(np.isfinite(table))):
         return Joined(np.full(table.shape[1], np.nan), {})
     # Each lead's offset from the others at the same beats, so that it may miss any of them.
-    offsets = known_median((table[rows] - known_median(table[rows])).T)
+    offsets = np.nanmedian(table[rows] - np.nanmedian(table[rows], axis=0), axis=1)
     order = np.argsort(offsets)
     # A lead far beyond the next one has more likely taken in a U wave than a longer T wave.
     while longest and len(order) > 2 and offsets[order[-1]] - offsets[order[-2]] > OUTLYING_MS:
         order = order[:-1]
     rows, offsets = rows[order], offsets[order]
     level = offsets[-1] if longest else np.median(offsets)
-    beats = known_median(table[rows] - offsets[:, None]) + level
+    beats = np.nanmedian(table[rows] - offsets[:, None], axis=0) + level
     return Joined(beats, dict(sorted(zip(rows.tolist(), (offsets - level).tolist(), strict=True))))
 
 
@@ -72,6 +70,6 @@ def global_qrs_ms(marks: np.ndarray, trusted: np.ndarray) -> float:
     if not len(rows := _counting(trusted)):
         return np.nan
     bounds = np.where(trusted[rows, :, None], marks[rows, :, 3:5], np.nan)
-    onsets, offsets = np.sort(known_median(bounds.swapaxes(0, 1)), axis=0).T
+    onsets, offsets = np.sort(np.nanmedian(bounds, axis=1), axis=0).T
     passed = len(rows) // _MANY_LEADS
     return float(offsets[-1 - passed] - onsets[passed])

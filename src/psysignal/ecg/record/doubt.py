@@ -1,4 +1,4 @@
-"""How far a record's QT may be from what a reader of twelve leads would give."""
+"""How far a record's QT may be off, judged by a second reading with the tangent method."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import numpy as np
 
 from psysignal.ecg.record.across_leads import Joined
 from psysignal.ecg.record.median_beat import MedianBeat
-from psysignal.ecg.record.tangent import tangent_end_ms
 from psysignal.ecg.waves.beats import following
+from psysignal.ecg.waves.conditioning import RATE_HZ
 
 # On LUDB: how much later than the tangent the network ends a T wave, and how much more is rare.
 _USUAL_LAG_MS, _RARE_MS = 20, 40
@@ -17,6 +17,9 @@ _USUAL_LAG_MS, _RARE_MS = 20, 40
 _ONE_LEAD_MS, _MANY_LEADS_MS = 40, 15
 _DISAGREEING_MS = 50
 _USUAL_PR_MS = 200
+_SMOOTHING = 13  # samples, or 50 ms
+_PART_OF_T = 0.4  # of the steepest slope; a U wave's are gentler
+_AT_REST = 0.2
 
 
 @dataclass(frozen=True)
@@ -57,3 +60,29 @@ def qt_range(
     longest = own + max(qt.offsets_ms.values())
     low, high = min(readings) - _MANY_LEADS_MS, max(*readings, longest) + above
     return QTRange(onset, tangent, low, high, is_uncertain, disagree)
+
+
+def tangent_end_ms(
+    values: np.ndarray, times_ms: np.ndarray, start_ms: float, stop_ms: float
+) -> float:
+    """Where the tangent to the last steep limb meets the level at which that limb comes to rest.
+
+    `values` is a median beat, samples x leads. Slope and distance are magnitudes over the leads, so
+    no baseline is needed, and the second hump of a notched wave counts.
+    """
+    from scipy.signal import find_peaks, savgol_filter
+
+    inside = (times_ms >= start_ms) & (times_ms <= stop_ms)
+    if inside.sum() < 2 * _SMOOTHING:
+        return np.nan
+    smooth, slopes = (
+        savgol_filter(values[inside], _SMOOTHING, 2, deriv, axis=0) for deriv in (0, 1)
+    )
+    speed = np.linalg.norm(slopes, axis=1)
+    if not len(limbs := find_peaks(speed, prominence=0.1 * speed.max())[0]):
+        return np.nan
+    limb = limbs[speed[limbs] >= _PART_OF_T * speed[limbs].max()][-1]
+    direction = slopes[limb] / speed[limb]
+    at_rest = np.r_[slopes[limb:-1] @ direction < _AT_REST * speed[limb], True]
+    distance = (smooth[limb + at_rest.argmax()] - smooth[limb]) @ direction
+    return float(times_ms[inside][limb] + distance / speed[limb] * 1000 / RATE_HZ)

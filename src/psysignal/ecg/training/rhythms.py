@@ -8,7 +8,6 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from psysignal.ecg.training.atrial_waves import AtrialRhythm
 from psysignal.ecg.training.beat_parts import BeatParts
 from psysignal.ecg.training.repolarisation import (
     Shape,
@@ -19,12 +18,42 @@ from psysignal.ecg.training.repolarisation import (
     ventricular_shape,
 )
 from psysignal.ecg.waves.conditioning import RATE_HZ
+from psysignal.ecg.waves.noise import band_noise
 
 # Wider than the clinical 280 to 700 ms and 35 to 150 a minute, so that those lie inside.
 _QT_S = (0.25, 0.8)
 _RR_S = (0.32, 1.9)
 _LEAD_IN = 3 * RATE_HZ
 _DRUG_SHARE, _ATRIAL_SHARE = 0.27, 0.09
+
+
+@dataclass(frozen=True)
+class AtrialRhythm:
+    """Each beat draws its number of flutter waves from `conduction`. Fibrillation has none."""
+
+    cycle_s: float
+    conduction: tuple[int, ...]
+
+    @classmethod
+    def draw(cls, rng: np.random.Generator) -> AtrialRhythm:
+        """Not a steady 2:1 or 3:1, which in one lead is too like a sinus tachycardia."""
+        if rng.random() < 0.55:
+            return cls(1 / rng.uniform(4.5, 8), ())
+        return cls(60 / rng.uniform(230, 330), (4,) if rng.random() < 0.4 else (2, 3, 3, 4, 4, 5))
+
+    def interval_s(self, usual_s: float, rng: np.random.Generator) -> float:
+        if self.conduction:
+            return float(self.cycle_s * rng.choice(self.conduction))
+        return float(usual_s * np.exp(0.2 * rng.normal()))
+
+    def waves(self, length: int, rng: np.random.Generator) -> np.ndarray:
+        """With an SD of 1."""
+        unsteady = 0.01 if self.conduction else 0.25
+        speed = (1 + unsteady * band_noise(length, rng, 0.1, 1.5)) / (self.cycle_s * RATE_HZ)
+        phase, fall = np.cumsum(speed) + rng.random(), rng.uniform(1, 2.5)
+        saw = sum(np.sin(2 * np.pi * n * phase + rng.normal(0, 0.4)) / n**fall for n in (1, 2, 3))
+        saw = saw * np.exp(1.5 * unsteady * band_noise(length, rng, 0.1, 1.5))
+        return np.asarray(saw / np.std(saw) * rng.choice([-1, 1]))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from psysignal.ecg.waves.medians import running_median
+from psysignal.ecg.waves.beats import running_median
 from psysignal.signals.resampling import resample
 
 RATE_HZ = 250

@@ -1,19 +1,38 @@
-"""Which beats are not the usual ones, and whether the rhythm is irregular."""
+"""A record's rhythm: its beats, which of them are ectopic, and whether it is irregular or paced."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from psysignal.ecg.waves.beats import following, previous
+from psysignal.ecg.waves.beats import following, previous, running_median, windows
 from psysignal.ecg.waves.measured import LONGEST_RR_S, Measured
-from psysignal.ecg.waves.medians import known_median, known_quantile, running_median
 from psysignal.signals.recordings import Sampled
 
 _PREMATURE = 0.85
 _IRREGULAR = 0.08
 _USUAL_BEATS = 300
+_WIDEST_SPIKE_S = 0.008
+_BEFORE_S, _AFTER_S = 0.32, 0.02  # of the R peak: an atrial spike comes that early
+_HALF_COMPLEX_S = 0.04
+_OF_BEAT, _OF_NOISE = 0.2, 12
+_MOST_BEATS = 60
+
+
+def steadied_rhythm(leads: Sequence[Measured]) -> Measured:
+    """Return the lead with the most sure beats, with its R peaks steadied by the other leads.
+
+    In a small, splintered complex the main deflection jumps about from beat to beat.
+    """
+    rhythm = max(leads, key=lambda lead: lead.follows.sum() + lead.trusted[:, 1].sum())
+    if len(leads) < 3 or not len(rhythm):
+        return rhythm
+    beats = rhythm.beats.copy()
+    lags = np.array([lead.at(beats[:, 0]).beats[:, 0] for lead in leads]) - beats[:, 0]
+    beats[:, 0] += np.nanmedian(lags - np.nanmedian(lags, axis=1, keepdims=True), axis=0)
+    return replace(rhythm, beats=beats)
 
 
 def ectopic_beats(
@@ -50,8 +69,8 @@ def ectopic_beats(
 def _widening(beats: np.ndarray, timely: np.ndarray) -> np.ndarray:
     """How much wider each complex is than the narrower timely ones, in the median lead."""
     widths = beats[..., 4] - beats[..., 3]
-    usual = known_quantile(np.where(timely, widths, np.nan).T, 0.35)
-    return known_median(widths - usual[:, None])
+    usual = np.nanquantile(np.where(timely, widths, np.nan), 0.35, axis=1)
+    return np.asarray(np.nanmedian(widths - usual[:, None], axis=0))
 
 
 def _likeness(ecg: Sampled, leads: list[int], peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:
@@ -72,3 +91,32 @@ def _likeness(ecg: Sampled, leads: list[int], peaks: np.ndarray, timely: np.ndar
         sizes = np.linalg.norm(shifted, axis=3) * np.linalg.norm(usual, axis=1)[:, None, None]
         found.append((np.einsum("lbst,lt->lbs", shifted, usual) / (sizes + 1e-30)).max(axis=2))
     return np.concatenate(found, axis=1)
+
+
+def is_paced(ecg: Sampled, peaks: np.ndarray) -> bool:
+    """By the machine's word, or by a spike before three beats in ten, too narrow for a heart."""
+    from scipy.ndimage import median_filter
+
+    rate = ecg.sampling_rate_hz
+    if ecg.machine.get("pacemaker") or ecg.machine.get("pacing_spikes", 0) > 1:
+        return True
+    if rate < 2 / _WIDEST_SPIKE_S or len(peaks) < 2:
+        return False
+    starts = ((peaks[:: 1 + len(peaks) // _MOST_BEATS] - _BEFORE_S) * rate).astype(int)
+    before, size = round((_BEFORE_S + _AFTER_S) * rate), 2 * round(_WIDEST_SPIKE_S * rate) + 1
+    has_spike = np.zeros(len(starts), int)
+    leads = [
+        np.nan_to_num(windows(lead, starts, before + round(0.12 * rate))) for lead in ecg.values.T
+    ]
+    # A small complex may be all splinters, so within it a spike must stand out in any lead's terms.
+    in_complex = np.arange(size, before) > (_BEFORE_S - _HALF_COMPLEX_S) * rate
+    least_height = in_complex * np.median(np.ptp(leads, axis=2))
+    for beats in leads:
+        broad = median_filter(beats.ravel(), size).reshape(beats.shape)
+        narrow = np.abs(beats - broad)[:, size:before]
+        # The tip of an R wave is narrow too, but stands on a steep wave.
+        steep = np.abs(broad[:, size:before] - broad[:, : before - size])
+        height = np.maximum(np.ptp(broad, axis=1).mean(), least_height)
+        least = np.maximum(_OF_BEAT * height, _OF_NOISE * narrow.mean())
+        has_spike += ((narrow > least) & (narrow > 3 * steep)).any(axis=1)
+    return bool((has_spike >= min(2, len(ecg.channels))).mean() >= 0.3)
