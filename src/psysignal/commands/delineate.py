@@ -49,7 +49,7 @@ class _Record:
 
 
 def delineate(records: list[Path], out: Path, options: Options) -> int:
-    """A record that cannot be read is named and left out; the others are still written."""
+    """Write every record's beats, name those that cannot be read, and return the exit status."""
     check_output(out, records)
     if options.summary:
         check_output(options.summary, records, "--summary")
@@ -82,7 +82,10 @@ def delineate(records: list[Path], out: Path, options: Options) -> int:
 
 
 def _names(records: list[Path]) -> dict[Path, tuple[str, str]]:
-    """In the tables and for its files. Records of one name from two folders must not merge."""
+    """Return each record's name in the tables and for its files.
+
+    Records of one name from two folders must not merge.
+    """
     stems, names = Counter(map(_stem, records)), {}
     for number, path in enumerate(records, 1):
         stem = _stem(path)

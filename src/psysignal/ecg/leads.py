@@ -10,7 +10,7 @@ from psysignal.signals.recordings import Sampled, Windows
 
 
 def clean(recording: Sampled) -> tuple[Sampled, dict[str, Any]]:
-    """Each delineator filters for itself, so this only counts what is marked."""
+    """Count the marked waves and change nothing, since each delineator filters for itself."""
     waves = [mark for marks in recording.marks.values() for mark in marks]
     return recording, {
         "duration_s": recording.duration_s,

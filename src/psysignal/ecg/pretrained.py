@@ -29,7 +29,7 @@ _NO_BEATS = "too few heartbeats were found in lead {}"
 
 @cache
 def pretrained() -> Delineator:
-    """The U-Net that ships with psysignal.
+    """Return the U-Net that ships with psysignal.
 
     It was trained on all of LUDB (Kalyakulina et al. 2020, ODC-By 1.0), with noise from the MIT-
     BIH Noise Stress Test Database (Moody, Muldrow and Mark 1984).
@@ -56,13 +56,13 @@ def pretrained() -> Delineator:
 
 @cache
 def shipped_unet() -> TrainedUNet:
-    """The same network without its estimator, which would take a second to import scikit-learn."""
+    """Return the shipped network without its estimator, whose import takes a second."""
     fitted = read_fitted(WEIGHTS)
     return TrainedUNet(fitted["weights_"], fitted["judge_"])
 
 
 def rhythm_lead(channels: tuple[str, ...]) -> int:
-    """Lead II where there is one, else the first."""
+    """Return the index of lead II where there is one, and otherwise 0."""
     second = (n for n, name in enumerate(channels) if re.search(r"(?i)(^|\W|ml|^d)ii$", name))
     return next(second, 0)
 
@@ -72,13 +72,13 @@ def to_rr(r_peaks_s: np.ndarray) -> RRSeries:
 
 
 def heartbeats(found: Measured) -> RRSeries:
-    """Where beats may be missing there is no interval, and the stamps show the gap."""
+    """Return a lead's RR intervals, with a gap in the stamps where beats may be missing."""
     whole, peaks = found.follows, found.beats[:, 0]
     gaps = int((np.diff(np.flatnonzero(whole)) > 1).sum())
     lost_s = np.diff(peaks)[~whole[1:]].sum()
-    said = f"{counted(gaps, 'gap')} of {lost_s:,.0f} s in all, where beats are not sure"
+    warning = f"{counted(gaps, 'gap')} of {lost_s:,.0f} s in all, where beats are not sure"
     times = peaks[whole] - peaks[whole][:1]
-    return RRSeries(np.round(found.rr_s[whole] * 1000, 3), times, ((said,) if gaps else ()))
+    return RRSeries(np.round(found.rr_s[whole] * 1000, 3), times, ((warning,) if gaps else ()))
 
 
 def _intervals(ecg: Sampled, part: slice = slice(None)) -> RRSeries:
@@ -87,7 +87,7 @@ def _intervals(ecg: Sampled, part: slice = slice(None)) -> RRSeries:
 
 
 def why_no_heartbeats(ecg: Sampled) -> str:
-    """Looks no further than the first minute that has some."""
+    """Return why an ECG gives no intervals, or nothing once a minute of it has some."""
     minute = round(60 * ecg.sampling_rate_hz)
     edges = np.linspace(0, len(ecg.values), max(1, len(ecg.values) // minute) + 1).astype(int)
     if any(len(_intervals(ecg, slice(*ends)).rr_ms) >= 2 for ends in pairwise(edges)):

@@ -18,13 +18,13 @@ SNRS_DB = (12, 6, 0)
 
 
 def _delayed(segment: np.ndarray, t_on: int, added: int) -> np.ndarray:
-    """The T wave as it is, after a longer ST segment that goes to and fro over its last 16 ms."""
+    """Delay the T wave by a longer ST segment, which goes to and fro over its last 16 ms."""
     held = np.resize(np.r_[segment[t_on - 4 : t_on][::-1], segment[t_on - 4 : t_on]], added)
     return np.concatenate([segment[:t_on], held, segment[t_on:]])
 
 
 def _broadened(segment: np.ndarray, t_on: int, added: int) -> np.ndarray:
-    """The T wave rebuilt from its Fourier series at a slower pace, noise and all."""
+    """Return the T wave rebuilt from its Fourier series at a slower pace, noise and all."""
     from scipy.signal import resample
 
     wave = segment[t_on:]
@@ -34,7 +34,7 @@ def _broadened(segment: np.ndarray, t_on: int, added: int) -> np.ndarray:
 
 
 def _dispersed(segment: np.ndarray, t_on: int, added: int) -> np.ndarray:
-    """The sum of T waves from tissue that recovers at other times: flat-topped or humped."""
+    """Return the sum of T waves from tissue that recovers at other times: flat-topped or humped."""
     wave = segment[t_on:]
     bump, total = wave - chord(wave), np.zeros(len(wave) + added)
     for delay in np.linspace(0, added, 2 + int(3 * added / len(wave))).round().astype(int):
@@ -52,7 +52,7 @@ METHODS: dict[str, Callable[[np.ndarray, int, int], np.ndarray]] = {
 
 
 def marked_qt(marks: Marks) -> np.ndarray:
-    """QRS onset, R peak, T onset and T offset in seconds, of each beat that has them all."""
+    """Return the QRS onset, R peak, T onset and T offset of each beat that has all, in seconds."""
     rows = [
         [first[1], first[2], second[1], second[3]]
         for first, second in pairwise(marks)
@@ -65,7 +65,7 @@ def marked_qt(marks: Marks) -> np.ndarray:
 def prolong(
     lead: np.ndarray, rate: float, marked: np.ndarray, method: str, added_ms: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The lead with time put into each marked beat, and where the marks of `marked_qt` are then."""
+    """Return the lead with time put into each marked beat, and its moved `marked_qt`."""
     added, pieces, done = round(added_ms * rate / 1000), [], 0
     for onset, _, t_on, t_off in (marked * rate).round().astype(int):
         segment = lead[onset : t_off + 1].astype(float)
@@ -76,7 +76,7 @@ def prolong(
 
 
 def at_peaks(found_s: np.ndarray, values: np.ndarray, peaks_s: np.ndarray) -> np.ndarray:
-    """The value of the found beat at each of these R peaks, or NaN where there is none."""
+    """Return the value of the found beat at each of these R peaks, or NaN where there is none."""
     if not len(found_s):
         return np.full(len(peaks_s), np.nan)
     nearest = np.abs(peaks_s[:, None] - found_s).argmin(axis=1)
@@ -91,13 +91,15 @@ def run_trials(
     recorded: Recorded,
     rng: np.random.Generator,
 ) -> Iterator[tuple[str, int, np.ndarray, np.ndarray, np.ndarray]]:
-    """Trial, level, and for each marked beat three QTs in ms: the reported one, the right one, and
-    what follows from the model's reading of the untouched lead. For a prolonged beat that is right.
+    """Yield each trial, its level, and three QTs in ms for each marked beat.
+
+    They are the reported one, the right one, and what follows from the model's reading of the
+    untouched lead. For a prolonged beat that is right.
     """
 
     def reported(values: np.ndarray, peaks_s: np.ndarray) -> np.ndarray:
-        found = model.measure(values, rate)
-        return at_peaks(found.beats[:, 0], found.intervals_ms()["qt_ms"], peaks_s)
+        measured = model.measure(values, rate)
+        return at_peaks(measured.beats[:, 0], measured.intervals_ms()["qt_ms"], peaks_s)
 
     if not len(marked := marked_qt(marks)):
         return
@@ -120,7 +122,7 @@ def run_trials(
 def qts_in_noise_alone(
     model: Delineator, recorded: Recorded, rng: np.random.Generator
 ) -> dict[str, tuple[int, float]]:
-    """For each kind of noise, the QT values that the model reports, and the minutes of it."""
+    """Return, for each kind of noise, how many QTs the model reports in how many minutes."""
     leads = {KINDS[kind]: list(channels) for kind, channels in recorded.items()}
     if recorded:
         motion = recorded["em"] - np.median(recorded["em"], axis=1, keepdims=True)
@@ -129,10 +131,10 @@ def qts_in_noise_alone(
     return {
         name: (
             sum(
-                int(np.isfinite(model.measure(one, RATE_HZ).intervals_ms()["qt_ms"]).sum())
-                for one in own
+                int(np.isfinite(model.measure(channel, RATE_HZ).intervals_ms()["qt_ms"]).sum())
+                for channel in channels
             ),
-            sum(map(len, own)) / RATE_HZ / 60,
+            sum(map(len, channels)) / RATE_HZ / 60,
         )
-        for name, own in leads.items()
+        for name, channels in leads.items()
     }

@@ -41,7 +41,9 @@ UNCERTAIN, DISAGREE = "T end uncertain", "leads disagree"
 
 @dataclass(frozen=True)
 class Summary:
-    """`row` has the `SUMMARY_COLUMNS`. The arrays have a value for each beat that gave a QTc.
+    """A record's figures, in a `row` of `SUMMARY_COLUMNS`.
+
+    The arrays have a value for each beat that gave a QTc.
 
     `lead_qt_ms` has each lead that counts, and `qrs_on_ms` is where the QT starts in the `beat`.
     `peaks_s` and `beat_qt_ms` have every beat that was found.
@@ -69,7 +71,9 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
     ectopic, irregular = ectopic_beats(ecg, leads, aligned, rhythm)
     used = ~(ectopic | following(ectopic, False) | previous(ectopic, False))
     by_lead = [lead.intervals_ms() for lead in aligned]
-    tables = {name: np.where(used, [one[name] for one in by_lead], np.nan) for name in INTERVALS}
+    tables = {
+        name: np.where(used, [series[name] for series in by_lead], np.nan) for name in INTERVALS
+    }
     joined = {name: across_leads(table, longest=name == "qt_ms") for name, table in tables.items()}
     # Leads x beats x boundaries, in ms from the R peak.
     marks = np.array([(lead.beats - peaks[:, None]) * 1000 for lead in aligned])
@@ -80,10 +84,10 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
     # QT follows the rate of the last minute or so, not that of one cycle.
     recent_s = _recent_mean(peaks, rr_s)
     qtc = {"fridericia": qt.beats / recent_s ** (1 / 3), "bazett": qt.beats / np.sqrt(recent_s)}
-    values = {name: one.beats for name, one in joined.items()}
+    values = {name: series.beats for name, series in joined.items()}
     if irregular and not np.isfinite(values["pr_ms"][used]).mean() > 0.5:
         values["pr_ms"] = np.full(len(peaks), np.nan)
-    row = _medians(values | {f"qtc_{name}_ms": one for name, one in qtc.items()})
+    row = _medians(values | {f"qtc_{name}_ms": series for name, series in qtc.items()})
 
     doubt = qt_range(beat, marks, qt, rhythm.rr_s, row["pr_ms"])
     correction = row["qtc_fridericia_ms"] / row["qt_ms"]
@@ -106,7 +110,9 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
         "too many ectopic beats": too_few,
         "too noisy": not too_few and n_used < max(FEWEST_BEATS, 0.3 * used.sum()),
     }
-    lead_qt_ms = {ecg.channels[n]: float(row["qt_ms"]) + one for n, one in qt.offsets_ms.items()}
+    lead_qt_ms = {
+        ecg.channels[n]: float(row["qt_ms"]) + series for n, series in qt.offsets_ms.items()
+    }
     row = {name: round(float(value), 1) for name, value in row.items()} | {
         "beats_found": len(peaks),
         "beats_ectopic": int(ectopic.sum()),
@@ -117,15 +123,16 @@ def _summarise(ecg: Sampled, leads: Sequence[Measured]) -> Summary:
         "flags": "; ".join(name for name, raised in flags.items() if raised),
     }
     known = np.isfinite(qtc["bazett"])
-    by_beat = {name: one[known] for name, one in qtc.items()}
+    by_beat = {name: series[known] for name, series in qtc.items()}
     return Summary(row, peaks[known], by_beat, lead_qt_ms, beat, doubt.qrs_on_ms, peaks, qt.beats)
 
 
 def _medians(values: dict[str, np.ndarray]) -> dict[str, Any]:
     spreads = {
-        name.replace("_ms", "_sd_ms"): np.nanstd(own, ddof=1) for name, own in values.items()
+        name.replace("_ms", "_sd_ms"): np.nanstd(by_beat, ddof=1)
+        for name, by_beat in values.items()
     }
-    return {name: np.nanmedian(own) for name, own in values.items()} | spreads
+    return {name: np.nanmedian(by_beat) for name, by_beat in values.items()} | spreads
 
 
 def _qt_flags(row: dict[str, Any], doubt: QTRange) -> dict[str, bool]:
@@ -139,7 +146,10 @@ def _qt_flags(row: dict[str, Any], doubt: QTRange) -> dict[str, bool]:
 
 
 def _recent_mean(peaks: np.ndarray, rr_s: np.ndarray) -> np.ndarray:
-    """Over the last minute. The beats of the first 10 s share its mean, as on a printed ECG."""
+    """Return the mean RR of the minute before each beat.
+
+    The beats of the first 10 s share its mean, as on a printed ECG.
+    """
     known = np.isfinite(rr_s)
     total, count = running_total(np.where(known, rr_s, 0)), running_total(known)
     first = np.searchsorted(peaks, peaks - 60)

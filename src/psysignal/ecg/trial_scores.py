@@ -18,15 +18,15 @@ COUNTS = ("beats", "kept", "within_40ms", "over_100ms_short", "over_50ms_off", "
 
 
 def count_trial(reported_ms: np.ndarray, right_ms: np.ndarray, own_ms: np.ndarray) -> np.ndarray:
-    """The `COUNTS`, among the beats that have a right answer."""
+    """Return the `COUNTS`, among the beats that have a right answer."""
     error = (reported_ms - right_ms)[np.isfinite(right_ms)]
     kinds = np.isfinite(error), np.abs(error) <= 40, error < -100, np.abs(error) > 50
     moved = np.abs(reported_ms - own_ms) > 50
-    return np.array([len(error), *(one.sum() for one in (*kinds, moved))])
+    return np.array([len(error), *(mask.sum() for mask in (*kinds, moved))])
 
 
 def boundary_tallies(marks: Marks, beats: np.ndarray) -> np.ndarray:
-    """A row of summed `scoring.tally` for each boundary."""
+    """Return a row of summed `scoring.tally` for each boundary."""
     sums = np.zeros((len(BOUNDARIES), 7))
     for boundary, outcome, _, error_ms in match_lead(marks, beats):
         sums[BOUNDARIES.index(boundary)] += tally(np.array([outcome]), np.array([error_ms]))[0]
@@ -34,7 +34,7 @@ def boundary_tallies(marks: Marks, beats: np.ndarray) -> np.ndarray:
 
 
 def trial_rows(folds: Sequence[list[list[Any]]]) -> list[dict[str, Any]]:
-    """From each fold's rows of trial, level and counts: their sums, and those over the trials."""
+    """Sum the folds' rows of trial, level and counts, by trial and over all trials."""
     sums: dict[tuple[str, str, int], np.ndarray] = {}
     for trial, level, *counts in sorted(row for fold in folds for row in fold):
         kind = "prolonged" if trial in METHODS else "clean" if trial == "clean" else "noise"
@@ -50,24 +50,24 @@ def trial_rows(folds: Sequence[list[list[Any]]]) -> list[dict[str, Any]]:
 
 
 def record_qts(ecg: Sampled, leads: Sequence[Measured], marks: Sequence[Marks]) -> list[float]:
-    """The summary's QT; the same from the marks; and the marks' global and median lead's QT.
+    """Return the summary's QT; the same from the marks; and the marks' global and median lead's QT.
 
     A global QT runs from a beat's earliest QRS onset in any lead to its latest T offset.
     """
-    marked = [marked_qt(one) for one in marks]
+    marked = [marked_qt(lead) for lead in marks]
     if not any(map(len, marked)):
         return [np.nan] * 4
     peaks = max(marked, key=len)[:, 1]
     onsets, offsets = (
-        np.array([at_peaks(one[:, 1], one[:, column], peaks) for one in marked])
+        np.array([at_peaks(lead[:, 1], lead[:, column], peaks) for lead in marked])
         for column in (0, 3)
     )
     widest = np.fmax.reduce(offsets) - np.fmin.reduce(onsets)
-    by_lead = [np.median(one[:, 3] - one[:, 0]) for one in marked if len(one)]
+    by_lead = [np.median(lead[:, 3] - lead[:, 0]) for lead in marked if len(lead)]
     by_marks = summarise(ecg, [_as_measured(*pair) for pair in zip(marks, marked, strict=True)])
-    found = summarise(ecg, leads).row["qt_ms"]
+    summary_qt = summarise(ecg, leads).row["qt_ms"]
     return [
-        found,
+        summary_qt,
         by_marks.row["qt_ms"],
         1000 * float(np.median(widest)),
         1000 * float(np.median(by_lead)),

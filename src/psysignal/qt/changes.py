@@ -145,8 +145,8 @@ def choose_baseline(sheet: Sheet, asked: str | None) -> str | None:
                     f"neither the names of the visits ({some_of(names)}) nor the order of the "
                     "rows say which is the baseline; give --baseline VISIT or --visit-order A,B",
                 )
-    said = f"'{baseline}'" if baseline else "each person's first visit in that order"
-    sheet.caveats += [f"The baseline is {said}."] if len(names) > 1 else []
+    chosen = f"'{baseline}'" if baseline else "each person's first visit in that order"
+    sheet.caveats += [f"The baseline is {chosen}."] if len(names) > 1 else []
     return baseline
 
 

@@ -72,10 +72,10 @@ class Ledger:
             applied = len(standing) - len(unapplied)
             counts = Counter(row.decision for key, row in self.latest.items() if key in digests)
             kinds = ", ".join(f"{counts[kind]} {kind}" for kind in DECISIONS[:3] if counts[kind])
-            said = f"Corrections applied: {applied}" + (f" ({kinds})." if kinds else ".")
-            said += f" Withdrawn: {counts[WITHDRAWN]}." if counts[WITHDRAWN] else ""
-            said += f" Kept for ECGs that are not in this run: {len(unapplied)}." * bool(unapplied)
-            self.notes.append(said)
+            note = f"Corrections applied: {applied}" + (f" ({kinds})." if kinds else ".")
+            note += f" Withdrawn: {counts[WITHDRAWN]}." if counts[WITHDRAWN] else ""
+            note += f" Kept for ECGs that are not in this run: {len(unapplied)}." * bool(unapplied)
+            self.notes.append(note)
 
     def write(self, path: Path) -> None:
         if self.latest:

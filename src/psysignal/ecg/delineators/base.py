@@ -15,7 +15,10 @@ from psysignal.models.estimator import Estimator
 
 @dataclass(eq=False, kw_only=True)
 class Delineator(Estimator):
-    """`sampling_rate_hz` is that of the leads given to `fit` and `predict`."""
+    """The base class of delineators.
+
+    `sampling_rate_hz` is that of the leads in `fit` and `predict`.
+    """
 
     sampling_rate_hz: float
     random_state: int = 0
@@ -30,15 +33,15 @@ class Delineator(Estimator):
         return [self.delineate(lead, self.sampling_rate_hz) for lead in X]
 
     def delineate(self, lead: np.ndarray, sampling_rate_hz: float) -> np.ndarray:
-        """A row of `BEAT_COLUMNS` for each beat of one lead."""
+        """Return a row of `BEAT_COLUMNS` for each beat of one lead."""
         raise NotImplementedError
 
     def measure(self, lead: np.ndarray, sampling_rate_hz: float) -> Measured:
-        """The same beats, with what can be trusted of them where the model can tell."""
+        """Return the same beats, with what can be trusted of them where the model can tell."""
         return Measured.unrated(self.delineate(lead, sampling_rate_hz))
 
     def measure_leads(self, leads: np.ndarray, sampling_rate_hz: float) -> list[Measured]:
-        """Of samples x leads of one record, in which a model may let the leads help each other."""
+        """Measure samples x leads of one record, in which the leads may help each other."""
         return [self.measure(lead, sampling_rate_hz) for lead in leads.T]
 
     def _fit(self, X: np.ndarray, y: Sequence[Marks], records: np.ndarray) -> None:

@@ -18,7 +18,7 @@ LEAST_CORRELATION = 0.9
 
 
 def averaged_cycles(lead: np.ndarray, sampling_rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
-    """The time of each R peak, and for each an average cycle of 1 s with a height of 1."""
+    """Return the time of each R peak, and for each an average cycle of 1 s with a height of 1."""
     import neurokit2 as nk
 
     values = resample(lead.astype(np.float64), sampling_rate_hz, RATE_HZ)
@@ -51,7 +51,7 @@ def average_similar(cycles: np.ndarray) -> np.ndarray:
 
 
 def haar_images(cycles: np.ndarray) -> np.ndarray:
-    """Cycles x 200 x 6 half-differences; a coefficient fills the samples that it covers."""
+    """Return cycles x 200 x 6 half-differences; a coefficient fills the samples that it covers."""
     level = np.pad(cycles, ((0, 0), (0, -CYCLE_SAMPLES % 2**SCALES)), mode="edge")
     scales = []
     for scale in range(1, SCALES + 1):
@@ -64,7 +64,7 @@ def haar_images(cycles: np.ndarray) -> np.ndarray:
 def training_cycles(
     leads: np.ndarray, marks: Sequence[Marks], sampling_rate_hz: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The averaged cycle of each marked beat, and its waves: cycles x 3 x (onset, offset)."""
+    """Return each marked beat's averaged cycle, and its waves: cycles x 3 x (onset, offset)."""
     all_cycles, all_bounds = [], []
     for lead, lead_marks in zip(leads, marks, strict=True):
         peaks, cycles = averaged_cycles(lead, sampling_rate_hz)

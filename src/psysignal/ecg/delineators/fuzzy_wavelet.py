@@ -17,7 +17,7 @@ _PARTS = 5  # a segment's three thirds, and as much again on either side
 
 
 def _running_sums(averaged: np.ndarray) -> np.ndarray:
-    """Cumulative Mexican-hat coefficients and their sizes: cycles x padded samples x 8."""
+    """Return cumulative Mexican-hat coefficients and sizes, as cycles x padded samples x 8."""
     import pywt
 
     padded = np.pad(averaged, ((0, 0), (_PAD, _PAD)), mode="edge").astype(np.float32)
@@ -26,7 +26,7 @@ def _running_sums(averaged: np.ndarray) -> np.ndarray:
 
 
 def _statistics(sums: np.ndarray, onsets: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """For cycles x segments: the mean coefficient and mean size in each part, at each scale."""
+    """Return, for cycles x segments, the mean coefficient and size by part and scale."""
     edges = onsets[..., None] + lengths[..., None] * (np.arange(_PARTS + 1) - 1) / 3
     edges = (edges.round().astype(int) + _PAD).clip(0, sums.shape[1] - 1)
     at_edges = sums[np.arange(len(sums))[:, None, None], edges]
@@ -84,12 +84,14 @@ class FuzzyWavelet(Delineator):
         ]
 
     def _best(self, sums: np.ndarray, wave: int) -> tuple[np.ndarray, np.ndarray]:
-        """Log conformity and bounds of the best class and place in each cycle."""
+        """Return the log conformity and bounds of the best class and place in each cycle."""
         best, bounds = np.full(len(sums), -np.inf), np.full((len(sums), 2), np.nan)
-        for one in self.classes_[wave]:
-            centre, width = one["centre"], one["width"]
+        for wave_class in self.classes_[wave]:
+            centre, width = wave_class["centre"], wave_class["width"]
             onsets = np.arange(round(centre[0] - 3 * width[0]), centre[0] + 3 * width[0] + 1)
-            distance = (_statistics(sums, onsets[None], one["length"]) - centre[1:]) / width[1:]
+            distance = (_statistics(sums, onsets[None], wave_class["length"]) - centre[1:]) / width[
+                1:
+            ]
             squares = (distance**2).sum(axis=-1) + ((onsets - centre[0]) / width[0]) ** 2
             # Dividing by the widths keeps a vague class from conforming to everything.
             conformity = -0.5 * squares / len(width) - np.log(width).mean()
@@ -97,7 +99,7 @@ class FuzzyWavelet(Delineator):
             best[better] = conformity.max(axis=1)[better]
             bounds[better] = onsets[conformity.argmax(axis=1)[better], None] + [
                 0,
-                one["length"].item(),
+                wave_class["length"].item(),
             ]
         return best, bounds
 
@@ -113,7 +115,7 @@ class FuzzyWavelet(Delineator):
 
 
 def _threshold(conformity: np.ndarray, present: np.ndarray) -> float:
-    """The cut that makes the fewest mistakes about which cycles have the wave."""
+    """Return the cut that makes the fewest mistakes about which cycles have the wave."""
     order = np.argsort(conformity)
     gain = np.r_[0, np.cumsum(np.where(present[order], -1, 1))][:-1]
     cut = int(gain.argmax())

@@ -18,7 +18,10 @@ _SHORTEST_WAVE = 4  # samples
 
 
 def build_haar_cnn() -> Any:
-    """The paper fixes the kinds and number of layers. Their sizes are our choice."""
+    """Build the paper's network, which fixes the kinds and number of layers.
+
+    Their sizes are our choice.
+    """
     import keras
     from keras import layers
 
@@ -32,7 +35,7 @@ def build_haar_cnn() -> Any:
 
 
 def decode_outputs(outputs: np.ndarray) -> np.ndarray:
-    """The longest stretch above one half in each row of 200 outputs, or NaN without one."""
+    """Return the longest stretch above one half in each row of 200 outputs, or NaN without one."""
     bounds = np.full((*outputs.shape[:-1], 2), np.nan)
     for index in np.ndindex(outputs.shape[:-1]):
         stretches = runs(outputs[index] > 0.5)
@@ -95,7 +98,7 @@ class HaarCNN(Delineator):
         return cycles.to_beats(peaks, decode_outputs(self._outputs(averaged)))
 
     def illustrate(self, lead: np.ndarray) -> dict[str, Any]:
-        """The middle cycle of a lead, its image and the outputs, as in the paper's Figure 7."""
+        """Return a lead's middle cycle, its image and the outputs, as in the paper's Figure 7."""
         _, averaged = cycles.averaged_cycles(lead, self.sampling_rate_hz)
         if not len(averaged):
             return {}

@@ -16,10 +16,10 @@ _KEYS = [f"ECG_{wave}_{side}" for wave in "PRT" for side in ("Onsets", "Offsets"
 
 @dataclass(eq=False, kw_only=True)
 class NeuroKitProminence(Delineator):
-    """`ecg_invert`, `ecg_clean`, `ecg_peaks` and `ecg_delineate(method="prominence")`."""
+    """Runs `ecg_invert`, `ecg_clean`, `ecg_peaks` and `ecg_delineate(method="prominence")`."""
 
     def _fit(self, X: np.ndarray, y: Sequence[Marks], records: np.ndarray) -> None:
-        """Its rules are fixed."""
+        """Learn nothing, since its rules are fixed."""
 
     def delineate(self, lead: np.ndarray, sampling_rate_hz: float) -> np.ndarray:
         import neurokit2 as nk
@@ -34,10 +34,10 @@ class NeuroKitProminence(Delineator):
         beats = np.full((len(peaks), 1 + len(_KEYS)), np.nan)
         beats[:, 0] = peaks
         for column, key in enumerate(_KEYS, 1):
-            found = np.array(waves[key], float)
-            if len(found) == len(peaks):
-                beats[:, column] = found
+            boundaries = np.array(waves[key], float)
+            if len(boundaries) == len(peaks):
+                beats[:, column] = boundaries
             else:  # its lists may skip beats, so each boundary goes to the nearest one
-                found = found[~np.isnan(found)]
-                beats[np.abs(found[:, None] - peaks).argmin(axis=1), column] = found
-        return beats / sampling_rate_hz
+                boundaries = boundaries[~np.isnan(boundaries)]
+                beats[np.abs(boundaries[:, None] - peaks).argmin(axis=1), column] = boundaries
+        return np.asarray(beats / sampling_rate_hz)

@@ -17,7 +17,9 @@ _OUTPUT_WEIGHTS = np.array([0.4, 1.0, 1.2, 1.4], np.float32)  # noisiness, P, QR
 
 
 def build_unet(batch_norm: bool = True) -> Any:
-    """Samples x 1 to samples x 4 logits. Dilated layers at the bottom see the rhythm of 6 s.
+    """Build the network from samples x 1 to samples x 4 logits.
+
+    Dilated layers at the bottom see the rhythm of 6 s.
 
     Only older saved delineators have batch normalisation. Under Muon it just costs time.
     """
@@ -53,7 +55,10 @@ def train_unet(
     seed: int,
     checkpoint: str | None,
 ) -> tuple[list[np.ndarray], History]:
-    """Each output is a sigmoid of its own, so a P wave may begin before a T wave ends."""
+    """Return the trained weights and their history.
+
+    Each output is a sigmoid of its own, so a P wave may begin before a T wave ends.
+    """
     from psysignal.networks.muon import ConvolutionMuon
 
     n_batches = math.ceil(n_leads / batch_size)
@@ -61,12 +66,12 @@ def train_unet(
     def batches(rng: np.random.Generator) -> Iterable[tuple[np.ndarray, ...]]:
         for rows in np.array_split(rng.permutation(n_leads), n_batches):
             drawn = [augmenter.draw(row, rng) for row in rows]
-            values = np.stack([upright(normalise(one.values)) for one in drawn])
+            values = np.stack([upright(normalise(example.values)) for example in drawn])
             # Part of a long lead may point the other way than the whole.
             values *= rng.uniform(0.85, 1.15, (len(rows), 1))
             values[rng.random(len(rows)) < 0.25] *= -1
-            known = np.array([one.known for one in drawn], np.float32)
-            yield values[..., None], np.stack([one.targets for one in drawn]), known
+            known = np.array([example.known for example in drawn], np.float32)
+            yield values[..., None], np.stack([example.targets for example in drawn]), known
 
     def loss(targets: Any, logits: Any) -> Any:
         each = keras.ops.binary_crossentropy(targets, logits, from_logits=True)

@@ -35,7 +35,7 @@ _P_AND_T = [_P, _T]
 
 
 def decode(probabilities: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Each QRS complex of one lead is a beat; it takes the P wave before it and the T wave after.
+    """Return a lead's beats: each QRS complex with the P wave before it and the T wave after.
 
     A P wave that no QRS complex follows has no row. A boundary beyond the signal is NaN.
     """
@@ -47,14 +47,14 @@ def decode(probabilities: np.ndarray, values: np.ndarray) -> np.ndarray:
     t_waves = t_waves[np.argsort(t_waves[:, 2])]  # so that the surest one stays
     owners = np.searchsorted(_centres(complexes), t_waves[:, 1]) - 1
     near = (owners >= 0) & (t_waves[:, 0] - complexes[owners, 1] < _LONGEST_ST_S * RATE_HZ)
-    owners, own = _last_of_each(owners[near], t_waves[near])
-    own[:, 0] = np.maximum(own[:, 0], complexes[owners, 1])
-    beats[owners, 5:7] = _seconds(own[:, :2], len(values))
+    owners, waves = _last_of_each(owners[near], t_waves[near])
+    waves[:, 0] = np.maximum(waves[:, 0], complexes[owners, 1])
+    beats[owners, 5:7] = _seconds(waves[:, :2], len(values))
     return beats
 
 
 def find_complexes(probability: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, LeadRows]:
-    """Onset, offset and R peak of each, in samples."""
+    """Return the onset, offset and R peak of each QRS complex, in samples."""
     complexes, rows = _drop_doubles(*_waves(probability, _QRS))
     if len(complexes):
         complexes[:, 2] = _r_peaks(values, complexes, rows)
@@ -62,7 +62,7 @@ def find_complexes(probability: np.ndarray, values: np.ndarray) -> tuple[np.ndar
 
 
 def with_p_waves(complexes: np.ndarray, probability: np.ndarray, rows: LeadRows) -> np.ndarray:
-    """A table of beats that has no T waves yet."""
+    """Return a table of beats that has no T waves yet."""
     beats = np.full((len(complexes), len(BEAT_COLUMNS)), np.nan)
     p_waves, p_rows = _waves(probability, _P)
     # On one time line, with the leads too far apart for a wave to join another's beat.
@@ -70,8 +70,8 @@ def with_p_waves(complexes: np.ndarray, probability: np.ndarray, rows: LeadRows)
     lined_up, p_onsets = complexes + apart * rows.lead[:, None], p_waves[:, 0] + apart * p_rows.lead
     owners = np.searchsorted(_centres(lined_up), p_onsets)
     near = np.append(lined_up[:, 0], np.inf)[owners] - p_onsets < _LONGEST_PR_S * RATE_HZ
-    owners, own = _last_of_each(owners[near], p_waves[near])
-    beats[owners, 1], beats[owners, 2] = own[:, 0], np.minimum(own[:, 1], complexes[owners, 0])
+    owners, waves = _last_of_each(owners[near], p_waves[near])
+    beats[owners, 1], beats[owners, 2] = waves[:, 0], np.minimum(waves[:, 1], complexes[owners, 0])
     beats[:, 3:5] = complexes[:, :2]
     beats = _seconds(beats, probability.shape[-1])
     beats[:, 0] = complexes[:, 2] / RATE_HZ
@@ -89,15 +89,15 @@ def with_whole_t_waves(
     starts = np.fmin(beats[:, 4] * RATE_HZ, length).round().astype(int)
     stops = rows.beside(np.fmin(beats[:, 3], beats[:, 0]) * RATE_HZ, 1, length)
     offsets, each = np.arange(T_SEARCH_SAMPLES), np.arange(len(beats))
-    own = rows.samples(probability, starts[:, None] + offsets)
-    own *= offsets < (stops - starts)[:, None]
-    highest = own.max(axis=1, keepdims=True, initial=1e-6)
-    own /= highest
-    gain = np.cumsum(excess := own - 0.5, axis=1)
+    after_qrs = rows.samples(probability, starts[:, None] + offsets)
+    after_qrs *= offsets < (stops - starts)[:, None]
+    highest = after_qrs.max(axis=1, keepdims=True, initial=1e-6)
+    after_qrs /= highest
+    gain = np.cumsum(excess := after_qrs - 0.5, axis=1)
     last = (gain - np.minimum.accumulate(np.minimum(gain, 0), axis=1)).argmax(axis=1)
     first = np.where(offsets <= last[:, None], gain - excess, np.inf).argmin(axis=1)
     # As in `_waves`, the area under an edge places it between samples.
-    total = running_total(own)
+    total = running_total(after_qrs)
     reach = np.minimum(_EDGE_SAMPLES, (last + 1 - first) // 2)
 
     def area(centre: np.ndarray) -> np.ndarray:
@@ -126,7 +126,9 @@ def drop_flat_p_waves(
         return beats
     peak, p_on, p_off, qrs_on, qrs_off = np.fmax(beats[:, :5] * RATE_HZ, 0).round().astype(int).T
     before = peak - rows.beside(peak, -1, otherwise=2 * peak - rows.beside(peak, 1, peak))
-    near, counted = (one[with_p] for one in rows.away(np.arange(-_NEARBY_BEATS, _NEARBY_BEATS + 1)))
+    near, counted = (
+        table[with_p] for table in rows.away(np.arange(-_NEARBY_BEATS, _NEARBY_BEATS + 1))
+    )
     counted &= np.abs(before[near] - before[with_p, None]) <= 0.2 * before[with_p, None]
     last = (p_off - p_on)[with_p, None].clip(1)
     steps = np.minimum(np.arange(last.max() + 1), last)
@@ -142,13 +144,13 @@ def drop_flat_p_waves(
 
 
 def _waves(probability: np.ndarray, kind: int) -> tuple[np.ndarray, LeadRows]:
-    """Onset, offset and mass of each wave, in samples."""
+    """Return the onset, offset and mass of each wave, in samples."""
     count, length = probability.shape
     likely = np.column_stack([probability > 0.5, np.zeros(count, bool)])  # so no run joins leads
-    leads, found = np.divmod(runs(likely.ravel()), length + 1)
+    leads, spans = np.divmod(runs(likely.ravel()), length + 1)
     rows = LeadRows(leads[:, 0], count)
-    begins = found[:, 0] - rows.beside(found[:, 1], -1, -np.inf) > _BRIDGE_S[kind] * RATE_HZ
-    starts, stops, rows = found[begins, 0], found[following(begins, True), 1], rows[begins]
+    begins = spans[:, 0] - rows.beside(spans[:, 1], -1, -np.inf) > _BRIDGE_S[kind] * RATE_HZ
+    starts, stops, rows = spans[begins, 0], spans[following(begins, True), 1], rows[begins]
     total = running_total(probability)
 
     def area(start: np.ndarray, stop: np.ndarray) -> np.ndarray:
@@ -178,7 +180,7 @@ def _seconds(bounds: np.ndarray, samples: int) -> np.ndarray:
 
 
 def _drop_doubles(complexes: np.ndarray, rows: LeadRows) -> tuple[np.ndarray, LeadRows]:
-    """No heart beats twice within the refractory period: keep the surer of two such."""
+    """Keep the surer of two complexes that lie within the refractory period."""
     centres, mass, lead = _centres(complexes).tolist(), complexes[:, 2].tolist(), rows.lead.tolist()
     kept: list[int] = []
     for row, centre in enumerate(centres):
@@ -191,7 +193,7 @@ def _drop_doubles(complexes: np.ndarray, rows: LeadRows) -> tuple[np.ndarray, Le
 
 
 def _r_peaks(values: np.ndarray, complexes: np.ndarray, rows: LeadRows) -> np.ndarray:
-    """The main deflection of each complex.
+    """Return the main deflection of each complex.
 
     Where R and S are of a size, a choice beat by beat would add jitter to the RR series, so a
     beat follows the lead's usual direction unless its other deflection is three times as large.
@@ -212,31 +214,36 @@ def _r_peaks(values: np.ndarray, complexes: np.ndarray, rows: LeadRows) -> np.nd
 
 
 def with_other_leads(logits: Sequence[np.ndarray | None]) -> list[np.ndarray | None]:
-    """For each lead, its outputs with the others' P and T waves as a prior, or None where too few
-    others show the same beats."""
-    if sum(own is not None for own in logits) <= _FEWEST_OTHERS:
+    """Return each lead's outputs with the others' P and T waves as a prior.
+
+    A lead gets None where too few others show the same beats.
+    """
+    if sum(lead is not None for lead in logits) <= _FEWEST_OTHERS:
         return [None] * len(logits)
-    outputs = {n: expit(own) for n, own in enumerate(logits) if own is not None}
-    usual = np.median([own[:, _QRS] for own in outputs.values()], axis=0)
+    outputs = {n: expit(lead) for n, lead in enumerate(logits) if lead is not None}
+    usual = np.median([lead[:, _QRS] for lead in outputs.values()], axis=0)
     agreeing = [
         n
-        for n, own in outputs.items()
-        if own[:, _QRS] @ usual > _SAME_HEART * np.linalg.norm(own[:, _QRS]) * np.linalg.norm(usual)
+        for n, lead in outputs.items()
+        if lead[:, _QRS] @ usual
+        > _SAME_HEART * np.linalg.norm(lead[:, _QRS]) * np.linalg.norm(usual)
     ]
     joint: list[np.ndarray | None] = [None] * len(logits)
     total = sum(outputs[n][:, _P_AND_T] for n in agreeing)
-    for n, own in enumerate(logits):
-        if own is not None and n in agreeing and len(agreeing) > _FEWEST_OTHERS:
+    for n, lead in enumerate(logits):
+        if lead is not None and n in agreeing and len(agreeing) > _FEWEST_OTHERS:
             others = (total - outputs[n][:, _P_AND_T]) / (len(agreeing) - 1)
             prior = np.log((others + 0.01) / (1.01 - others))
             joint[n] = both = outputs[n]
-            both[:, _P_AND_T] = expit((own[:, _P_AND_T] + prior) / 1.5)
+            both[:, _P_AND_T] = expit((lead[:, _P_AND_T] + prior) / 1.5)
     return joint
 
 
 def reconciled(own: np.ndarray, joint: np.ndarray) -> np.ndarray:
-    """A lead keeps its own boundaries, which truly differ from the others', unless it has a wave
-    that they lack, lacks one that they have, or has it elsewhere."""
+    """Take the `joint` waves where a lead's `own` are extra, missing or elsewhere.
+
+    Otherwise a lead keeps its boundaries, which truly differ from the others'.
+    """
     beats = own.copy()
     for columns in (slice(1, 3), slice(5, 7)):
         astray = ~(np.abs(own[:, columns] - joint[:, columns])[:, 1] <= _ASTRAY_S)

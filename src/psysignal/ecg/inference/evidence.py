@@ -16,7 +16,7 @@ _BEFORE, _AFTER = round(0.3 * RATE_HZ), round(0.9 * RATE_HZ)
 def gather_evidence(
     beats: np.ndarray, outputs: np.ndarray, values: np.ndarray, rows: LeadRows | None = None
 ) -> np.ndarray:
-    """A row of numbers for each beat. With `rows`, signals have a first axis of leads.
+    """Return a row of numbers for each beat. With `rows`, signals have a first axis of leads.
 
     No column holds a length of QT or a heart rate, so a long QT is not doubted for being long.
     """
@@ -67,7 +67,10 @@ def gather_evidence(
 def _sums(
     series: np.ndarray, rows: LeadRows, spans: list[tuple[int, np.ndarray, np.ndarray]]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Spans x beats of sums, and of the samples in them. A span is a column, starts and stops."""
+    """Return the sum and the number of samples in each span, as spans x beats.
+
+    A span is a column, starts and stops.
+    """
     columns, *bounds = zip(*spans, strict=True)
     starts, stops = np.round(bounds).astype(int).clip(0, series.shape[1])
     total, column = running_total(series.swapaxes(1, 2)), np.array(columns)[:, None]
@@ -82,11 +85,14 @@ def _shapes(
     near: np.ndarray,
     *spans: tuple[np.ndarray, np.ndarray],
 ) -> list[np.ndarray]:
-    """For each wave its size against the first, and how far it is from the nearby beats' waves."""
+    """Return each wave's size against the first, and its distance from nearby beats' waves."""
     starts = peak.round().astype(int) - _BEFORE
     places = starts[:, None] + np.arange(0, _BEFORE + _AFTER, 3)
     cycles = rows.samples(smoothed(values, 4), places).astype(np.float32)
-    spreads = np.array([own.var() if len(own) else 0 for own in rows.split(cycles)], np.float32)
+    spreads = np.array(
+        [lead_cycles.var() if len(lead_cycles) else 0 for lead_cycles in rows.split(cycles)],
+        np.float32,
+    )
     # The beat itself comes first, then its differences from the others.
     compared = np.concatenate([cycles[:, None], cycles[near] - cycles[:, None]], axis=1)
     squared, spread, columns, height = compared**2, spreads[rows.lead, None] + 1e-30, [], None

@@ -25,8 +25,10 @@ QualityModel = dict[str, dict[str, Any]]
 
 
 def confidences(quality_model: QualityModel, evidence: np.ndarray) -> np.ndarray:
-    """Beats x `RATED`, from 0 to 1. Under 0.5 is not to be trusted."""
-    return expit(np.column_stack([margin_of(quality_model[name], evidence) for name in RATED]))
+    """Return the confidence from 0 to 1, as beats x `RATED`. Under 0.5 is not to be trusted."""
+    return np.asarray(
+        expit(np.column_stack([margin_of(quality_model[name], evidence) for name in RATED]))
+    )
 
 
 def with_quality(
@@ -55,8 +57,10 @@ def with_quality(
 
 
 def _without_edges(follows: np.ndarray, is_noisy: np.ndarray, is_odd: np.ndarray) -> np.ndarray:
-    """A beat at the edge of a gap may be the noise itself: if it is noisy, or ends an odd interval
-    beside noise."""
+    """Widen each gap by the beats at its edge that may be the noise itself.
+
+    Those are noisy, or end an odd interval beside noise.
+    """
     for _ in range(_EDGE_BEATS):
         gap_after = following(~follows, False)
         doubtful = (previous(gap_after, False) | gap_after) & is_noisy
@@ -66,7 +70,9 @@ def _without_edges(follows: np.ndarray, is_noisy: np.ndarray, is_odd: np.ndarray
     return np.asarray(follows & ~(beside & is_odd))
 
 
-def margin_of(one: dict[str, Any], evidence: np.ndarray) -> np.ndarray:
-    hidden = np.maximum(evidence @ one["hidden"] + one["hidden_bias"], 0)
+def margin_of(network: dict[str, Any], evidence: np.ndarray) -> np.ndarray:
+    hidden = np.maximum(evidence @ network["hidden"] + network["hidden_bias"], 0)
     noise = np.maximum(evidence[:, NOISINESS] - _QUIET, 0)
-    return np.asarray(hidden @ one["output"] + one["bias"] - one["noise_penalty"] * noise)
+    return np.asarray(
+        hidden @ network["output"] + network["bias"] - network["noise_penalty"] * noise
+    )

@@ -17,7 +17,7 @@ Layer = tuple[np.ndarray, np.ndarray]
 
 
 def fold_layers(weights: Sequence[np.ndarray]) -> list[Layer]:
-    """Kernel and bias of each convolution, from Keras's weights with any batch normalisation."""
+    """Return each convolution's kernel and bias, with any batch normalisation folded in."""
     starts = [index for index, array in enumerate(weights) if array.ndim == 3]
     layers = []
     for start, stop in zip(starts, [*starts[1:], len(weights)], strict=True):
@@ -33,7 +33,7 @@ def fold_layers(weights: Sequence[np.ndarray]) -> list[Layer]:
 
 
 def forward(layers: Sequence[Layer], values: np.ndarray) -> np.ndarray:
-    """Samples x 4 logits, as `build_unet` gives them for the lead padded to a whole stride."""
+    """Return samples x 4 logits, as `build_unet` does for the lead padded to a whole stride."""
     x = np.append(values, values[-1].repeat(-len(values) % STRIDE)).astype(np.float32)[:, None]
     following, skips = iter(layers), []
     for _ in WIDTHS:

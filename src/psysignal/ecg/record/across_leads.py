@@ -35,7 +35,7 @@ def _counting(known: np.ndarray) -> np.ndarray:
 
 
 def across_leads(table: np.ndarray, longest: bool) -> Joined:
-    """From leads x beats, at the level of the longest lead or else of the median one."""
+    """Join leads x beats at the level of the longest lead, or else of the median one."""
     if not len(rows := _counting(np.isfinite(table))):
         return Joined(np.full(table.shape[1], np.nan), {})
     # Each lead's offset from the others at the same beats, so that it may miss any of them.
@@ -66,7 +66,10 @@ def without_late_leads(qt: Joined, t_heights: np.ndarray) -> Joined:
 
 
 def global_qrs_ms(marks: np.ndarray, trusted: np.ndarray) -> float:
-    """From the first onset to the last offset. Of many leads, the most extreme are noise."""
+    """Return the time from the first QRS onset to the last offset.
+
+    Of many leads, the most extreme are noise.
+    """
     if not len(rows := _counting(trusted)):
         return np.nan
     bounds = np.where(trusted[rows, :, None], marks[rows, :, 3:5], np.nan)

@@ -35,12 +35,12 @@ class QTRange:
 def qt_range(
     beat: MedianBeat, marks: np.ndarray, qt: Joined, rr_s: np.ndarray, pr_ms: float
 ) -> QTRange:
-    """`marks` are leads x beats x boundaries, in ms from the R peak."""
+    """Return a QT's range, from `marks` of leads x beats x boundaries in ms from the R peak."""
     leads, rows = list(qt.offsets_ms), beat.rows
     if not leads:
         return QTRange(np.nanmedian(marks[..., 3]))
     onset = np.nanmedian(marks[qt.lead, :, 3])
-    own, in_stretch = np.nanmedian(qt.beats), np.nanmedian(qt.beats[rows])
+    network_qt, in_stretch = np.nanmedian(qt.beats), np.nanmedian(qt.beats[rows])
     next_beat = onset + 1000 * np.nanquantile(following(rr_s, np.nan)[rows], 0.25)
     # Up to the next P wave, unless the T wave runs into it.
     stop = max(
@@ -48,16 +48,20 @@ def qt_range(
     )
     start = np.nanmedian(marks[leads][:, rows, 4]) + 40
     tangent = tangent_end_ms(beat.values[:, leads], beat.times_ms, start, stop) - onset
-    tangent += own - in_stretch
+    tangent += network_qt - in_stretch
     second = tangent + _USUAL_LAG_MS
     # Over many leads the tangent follows the tall T waves, which may end before the longest one.
-    median_lead = own + min(0, np.median(list(qt.offsets_ms.values()))) * (len(leads) > 2)
-    is_uncertain = bool(second > own + _RARE_MS or second < median_lead - _RARE_MS)
+    median_lead = network_qt + min(0, np.median(list(qt.offsets_ms.values()))) * (len(leads) > 2)
+    is_uncertain = bool(second > network_qt + _RARE_MS or second < median_lead - _RARE_MS)
     disagree = len(leads) == 2 and qt.spread_ms > _DISAGREEING_MS
-    readings = [own, second if is_uncertain else own, own - qt.spread_ms if disagree else own]
+    readings = [
+        network_qt,
+        second if is_uncertain else network_qt,
+        network_qt - qt.spread_ms if disagree else network_qt,
+    ]
     above = np.interp(len(leads), (1, 6), (_ONE_LEAD_MS, _MANY_LEADS_MS))
     # A late lead that was passed over may yet be right.
-    longest = own + max(qt.offsets_ms.values())
+    longest = network_qt + max(qt.offsets_ms.values())
     low, high = min(readings) - _MANY_LEADS_MS, max(*readings, longest) + above
     return QTRange(onset, tangent, low, high, is_uncertain, disagree)
 
@@ -65,7 +69,8 @@ def qt_range(
 def tangent_end_ms(
     values: np.ndarray, times_ms: np.ndarray, start_ms: float, stop_ms: float
 ) -> float:
-    """Where the tangent to the last steep limb meets the level at which that limb comes to rest.
+    """Return where the tangent to the last steep limb meets the level at which that limb comes to
+    rest.
 
     `values` is a median beat, samples x leads. Slope and distance are magnitudes over the leads, so
     no baseline is needed, and the second hump of a notched wave counts.

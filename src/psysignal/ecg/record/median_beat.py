@@ -18,7 +18,10 @@ _SMOOTHING = 7  # samples, so that noise adds little to a height
 
 @dataclass(frozen=True)
 class MedianBeat:
-    """`strip` is the conditioned stretch from `start_s` on. `rows` are the beats in `values`."""
+    """The median beat of each lead.
+
+    `strip` is the conditioned stretch from `start_s` on. `rows` are the beats in `values`.
+    """
 
     values: np.ndarray
     strip: np.ndarray
@@ -27,7 +30,7 @@ class MedianBeat:
 
     @property
     def times_ms(self) -> np.ndarray:
-        """From the R peak."""
+        """Return each sample's time from the R peak."""
         return (np.arange(len(self.values)) / RATE_HZ - BEFORE_S) * 1000
 
     def heights(self, start_ms: float, stop_ms: float) -> np.ndarray:
@@ -40,7 +43,7 @@ class MedianBeat:
 
 
 def median_beat(ecg: Sampled, peaks: np.ndarray, used: np.ndarray, qt_ms: np.ndarray) -> MedianBeat:
-    """Where the file gives a scale, values are in µV."""
+    """Return the median of the `used` beats, in µV where the file gives a scale."""
     start_s, rate = _typical_start_s(ecg.duration_s, peaks, qt_ms), ecg.sampling_rate_hz
     raw = ecg.values[round(start_s * rate) : round((start_s + STRETCH_S) * rate)]
     scales = [ecg.microvolts.get(name, 1) for name in ecg.channels]
@@ -60,11 +63,11 @@ def _filled(lead: np.ndarray) -> np.ndarray:
         return lead
     if not known.any():
         return np.zeros_like(lead)
-    return np.interp(np.arange(len(lead)), np.flatnonzero(known), lead[known])
+    return np.asarray(np.interp(np.arange(len(lead)), np.flatnonzero(known), lead[known]))
 
 
 def _typical_start_s(duration_s: float, peaks: np.ndarray, qt_ms: np.ndarray) -> float:
-    """Where most beats have about the record's QT."""
+    """Return the start of the stretch in which most beats have about the record's QT."""
     if duration_s <= STRETCH_S or not np.isfinite(qt_ms).any():
         return 0.0
     total = running_total(np.abs(qt_ms - np.nanmedian(qt_ms)) < 15)

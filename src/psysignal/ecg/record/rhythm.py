@@ -38,7 +38,9 @@ def steadied_rhythm(leads: Sequence[Measured]) -> Measured:
 def ectopic_beats(
     ecg: Sampled, leads: Sequence[Measured], aligned: Sequence[Measured], rhythm: Measured
 ) -> tuple[np.ndarray, bool]:
-    """Beats of another shape, or early ones. In an irregular rhythm no beat counts as early.
+    """Return which beats are early or of another shape, and whether the rhythm is irregular.
+
+    In an irregular rhythm no beat counts as early.
 
     `aligned` are the `leads` at the beats of `rhythm`.
     """
@@ -67,20 +69,22 @@ def ectopic_beats(
 
 
 def _widening(beats: np.ndarray, timely: np.ndarray) -> np.ndarray:
-    """How much wider each complex is than the narrower timely ones, in the median lead."""
+    """Return how much wider each complex is than the narrower timely ones, in the median lead."""
     widths = beats[..., 4] - beats[..., 3]
     usual = np.nanquantile(np.where(timely, widths, np.nan), 0.35, axis=1)
     return np.asarray(np.nanmedian(widths - usual[:, None], axis=0))
 
 
 def _likeness(ecg: Sampled, leads: list[int], peaks: np.ndarray, timely: np.ndarray) -> np.ndarray:
-    """Leads x beats: each complex's correlation with the median of the timely ones near it, at its
-    best shift."""
+    """Return each complex's correlation with the usual one near it, as leads x beats.
+
+    The usual one is the median of the timely complexes, and the best shift counts.
+    """
     rate = ecg.sampling_rate_hz
     step = max(1, round(rate / 125))
     half, shifts = round(0.1 * rate / step), round(0.05 * rate / step)
     around = np.arange(-half - shifts, half + shifts) * step
-    found = []
+    correlations = []
     for rows in np.array_split(np.arange(len(peaks)), 1 + len(peaks) // _USUAL_BEATS):
         places = (peaks[rows, None] * rate).round().astype(int) + around
         pieces = ecg.values[places.clip(0, len(ecg.values) - 1)]
@@ -89,12 +93,14 @@ def _likeness(ecg: Sampled, leads: list[int], peaks: np.ndarray, timely: np.ndar
         shifted = shifted - shifted.mean(axis=3, keepdims=True)
         usual = np.median(shifted[:, timely[rows] | ~timely[rows].any(), shifts], axis=1)
         sizes = np.linalg.norm(shifted, axis=3) * np.linalg.norm(usual, axis=1)[:, None, None]
-        found.append((np.einsum("lbst,lt->lbs", shifted, usual) / (sizes + 1e-30)).max(axis=2))
-    return np.concatenate(found, axis=1)
+        correlations.append(
+            (np.einsum("lbst,lt->lbs", shifted, usual) / (sizes + 1e-30)).max(axis=2)
+        )
+    return np.concatenate(correlations, axis=1)
 
 
 def is_paced(ecg: Sampled, peaks: np.ndarray) -> bool:
-    """By the machine's word, or by a spike before three beats in ten, too narrow for a heart."""
+    """Say whether the file names a pacemaker, or three beats in ten follow a narrow spike."""
     from scipy.ndimage import median_filter
 
     rate = ecg.sampling_rate_hz

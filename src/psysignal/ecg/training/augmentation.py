@@ -31,7 +31,7 @@ class Example:
 
 
 def label_samples(marks: Marks, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each sample's class (0 between waves, then P, QRS, T), and whether it lies between beats."""
+    """Return each sample's class (0 for none, then P, QRS, T), and if it lies between beats."""
     times = np.arange(n_samples) / RATE_HZ
     start, stop = marked_span(marks)
     labels = np.where((times >= start) & (times < stop), 0, UNKNOWN).astype(np.int8)
@@ -59,7 +59,7 @@ class Augmenter:
         recorded: noises.Recorded | None = None,
     ) -> None:
         self._leads = [condition(lead, sampling_rate_hz) for lead in leads]
-        self._labels = [label_samples(one, len(self._leads[0])) for one in marks]
+        self._labels = [label_samples(lead_marks, len(self._leads[0])) for lead_marks in marks]
         self._parts = [take_apart(*pair) for pair in zip(self._leads, marks, strict=True)]
         self._all_parts = [beat for beats in self._parts for beat in beats]
         self._siblings = [np.flatnonzero(records == record) for record in records]
@@ -67,7 +67,10 @@ class Augmenter:
         self._filter = filter_gain(EXAMPLE_SAMPLES)
 
     def example(self, index: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Network input and labels, `EXAMPLE_SAMPLES` long. Where waves overlap, the later kind."""
+        """Return the network input and labels, `EXAMPLE_SAMPLES` long.
+
+        Where waves overlap, the later kind.
+        """
         drawn = self.draw(index, rng)
         labels = (drawn.targets[:, 1:] * [1, 2, 3]).max(axis=1)
         return normalise(drawn.values), np.where(drawn.known, labels, UNKNOWN).astype(np.int8)
@@ -96,7 +99,7 @@ class Augmenter:
         return Example((values + noise) * rng.choice([-1, 1]), targets, known)
 
     def whole(self, index: int, snr_db: float, rng: np.random.Generator) -> Example:
-        """A lead as it was recorded, with one kind of noise at this ratio of powers."""
+        """Return a lead as it was recorded, with one kind of noise at this ratio of powers."""
         values, (labels, _) = self._leads[index], self._labels[index]
         if np.isfinite(snr_db):
             if self._recorded:
@@ -136,22 +139,22 @@ class Augmenter:
 
 
 def _one_stretch(rng: np.random.Generator) -> np.ndarray:
-    """1 for a second or more, and 0 elsewhere."""
+    """Return a mask that is 1 for a second or more, and 0 elsewhere."""
     start = rng.uniform(-RATE_HZ, EXAMPLE_SAMPLES - RATE_HZ)
     stop = start + rng.uniform(1, 4) * RATE_HZ
     return np.interp(np.arange(EXAMPLE_SAMPLES), (start, start + 8, stop, stop + 8), (0, 1, 1, 0))
 
 
 def _noisiness(noise: np.ndarray) -> np.ndarray:
-    """The size of the noise in the nearest half second, on a logarithmic scale from 0 to 1."""
+    """Return the noise's size in the nearest half second, on a logarithmic scale from 0 to 1."""
     size = np.sqrt(np.convolve(noise**2, np.ones(125) / 125, "same"))
-    return np.interp(np.log(size + 1e-9), np.log(_NOISE_RANGE), (0, 1))
+    return np.asarray(np.interp(np.log(size + 1e-9), np.log(_NOISE_RANGE), (0, 1)))
 
 
 def _warp(
     values: np.ndarray, labels: np.ndarray, resting: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Another heart rate: the rest between beats changes much, and the waves a little."""
+    """Change the heart rate: the rest between beats changes much, and the waves a little."""
     stretch, rest = rng.uniform(0.88, 1.12), 1.0
     if (draw := rng.random()) < 0.1:
         stretch, rest = rng.uniform(0.6, 1.0), rng.uniform(0.03, 0.6)
@@ -167,7 +170,7 @@ def _warp(
 
 
 def _limit_band(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The narrower band of a monitor, or of a device that samples at 128 Hz."""
+    """Filter to the narrower band of a monitor, or of a device that samples at 128 Hz."""
     hz = np.fft.rfftfreq(EXAMPLE_SAMPLES, 1 / RATE_HZ)
     low_pass = 1 / np.sqrt(1 + (hz / rng.uniform(22, 64)) ** 8)
     high_pass = 1j * hz / (1j * hz + rng.uniform(0.01, 1.0) ** 2)

@@ -29,13 +29,13 @@ class BeatParts:
 
 
 def chord(values: np.ndarray) -> np.ndarray:
-    """The straight line between both ends."""
+    """Return the straight line between both ends."""
     slope = (values[-1] - values[0]) / max(len(values) - 1, 1)
     return np.asarray(values[0] + slope * np.arange(len(values)))
 
 
 def take_apart(values: np.ndarray, marks: Marks) -> list[BeatParts]:
-    """The wholly marked beats of a conditioned lead."""
+    """Return the wholly marked beats of a conditioned lead."""
     waves = [
         (wave, *(round(time * RATE_HZ) for time in times)) if None not in times else ("", 0, 0, 0)
         for wave, *times in marks

@@ -25,7 +25,7 @@ Finder = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 def fit_quality_model(
     find: Finder, examples: Iterable[tuple[float, Example]], seed: int
 ) -> QualityModel:
-    """`find` gives the beats of a lead and their evidence.
+    """Fit the quality model to the beats and evidence that `find` gives for each lead.
 
     Each example comes with its signal-to-noise ratio in dB: infinite for a lead as it was
     recorded, and NaN for a made one. Only the former set the thresholds.
@@ -50,19 +50,24 @@ def fit_quality_model(
 
 
 def _outcomes(beats: np.ndarray, example: Example) -> np.ndarray:
-    """1 for right and 0 for wrong, by `RATED`. NaN where nothing is marked or nothing found."""
+    """Return 1 for right and 0 for wrong, by `RATED`.
+
+    NaN where nothing is marked or nothing found.
+    """
     true = decode(example.targets, example.values)
     outcomes = np.zeros((len(beats), len(RATED)))
-    found = intervals_ms(beats)
+    measured = intervals_ms(beats)
     if len(true):
         nearest = true[np.abs(beats[:, :1] - true[:, 0]).argmin(axis=1)]
         outcomes[:, 0] = np.abs(nearest[:, 0] - beats[:, 0]) < 0.15
         marked = intervals_ms(nearest)
         for column, (name, tolerance) in enumerate(TOLERANCES_MS.items(), 1):
-            outcomes[:, column] = outcomes[:, 0] * (np.abs(found[name] - marked[name]) <= tolerance)
+            outcomes[:, column] = outcomes[:, 0] * (
+                np.abs(measured[name] - marked[name]) <= tolerance
+            )
             if name != "pr_ms":  # only a P wave can be truly absent
                 outcomes[np.isnan(marked[name]) & (outcomes[:, 0] > 0), column] = np.nan
-    outcomes[:, 1:][np.isnan(np.column_stack([found[name] for name in TOLERANCES_MS]))] = np.nan
+    outcomes[:, 1:][np.isnan(np.column_stack([measured[name] for name in TOLERANCES_MS]))] = np.nan
     known = np.r_[False, example.known, False]
     for columns, seconds in ((slice(None), -0.06), (slice(None), 0.06), (slice(1, 2), -0.3)):
         samples = ((beats[:, 0] + seconds) * RATE_HZ + 1).astype(int)
@@ -96,11 +101,11 @@ def _fit_network(evidence: np.ndarray, right: np.ndarray, seed: int) -> dict[str
 
 
 def _with_threshold(
-    one: dict[str, Any], evidence: np.ndarray, right: np.ndarray, snr: np.ndarray
+    network: dict[str, Any], evidence: np.ndarray, right: np.ndarray, snr: np.ndarray
 ) -> dict[str, Any]:
     """Keep nearly all clean beats, and be as much stricter in noise as each level of it needs."""
     for penalty in _PENALTIES:
-        tried = one | {"noise_penalty": float(penalty)}
+        tried = network | {"noise_penalty": float(penalty)}
         margin = margin_of(tried, evidence)
         # Never keep what is likelier wrong than right, nor withhold what is 95% sure.
         threshold = np.clip(np.quantile(margin[np.isinf(snr)], 1 - _KEPT_WHEN_CLEAN), 0, 3)
@@ -111,4 +116,4 @@ def _with_threshold(
         }
         if max(wrong.values(), default=0) <= max(_WRONG_IN_NOISE, 1.1 * wrong.get(np.inf, 0)):
             break
-    return tried | {"bias": one["bias"] - float(threshold)}
+    return tried | {"bias": network["bias"] - float(threshold)}

@@ -52,7 +52,7 @@ def draw_shape(rng: np.random.Generator) -> Shape:
 
 
 def drug_shape(rng: np.random.Generator) -> Shape:
-    """As under a block of potassium channels: low, two-humped, long-tailed, or running into a U."""
+    """Draw a T wave as under a drug: low, two-humped, long-tailed, or running into a U."""
     gain = np.exp(rng.uniform(-1.3, 0.2)) * (-1 if rng.random() < 0.1 else 1)
     shape = Shape(rng.dirichlet((1.5, 4, 0.3, 6)), rng.uniform(0.9, 1.15), gain)
     if humped := rng.random() < 0.45:
@@ -67,7 +67,7 @@ def drug_shape(rng: np.random.Generator) -> Shape:
 
 
 def ventricular_shape(rng: np.random.Generator, beat: BeatParts) -> Shape:
-    """A wide complex whose T wave points the other way."""
+    """Return a wide complex whose T wave points the other way."""
     width = rng.uniform(0.11, 0.2) * RATE_HZ
     return Shape(
         rng.dirichlet((0.5, 5, 0.1, 4)), width / beat.knots[1], opposed_t=rng.uniform(0.15, 0.55)
@@ -75,10 +75,10 @@ def ventricular_shape(rng: np.random.Generator, beat: BeatParts) -> Shape:
 
 
 def reshape(beat: BeatParts, shape: Shape, qt: int, length: int) -> tuple[np.ndarray, np.ndarray]:
-    """`length` samples from the QRS onset, in which the T wave ends at `qt`; and the new knots."""
-    own = beat.knots[[0, 1, 2, 3, 3, 4]] + np.array([0, 0, 0, -0.5, 0.5, 0])
-    moved = _moved_knots(own, shape, qt)
-    source = np.interp(np.arange(qt + 1), moved, own)
+    """Return `length` samples from the QRS onset whose T wave ends at `qt`, and their knots."""
+    source_knots = beat.knots[[0, 1, 2, 3, 3, 4]] + np.array([0, 0, 0, -0.5, 0.5, 0])
+    moved = _moved_knots(source_knots, shape, qt)
+    source = np.interp(np.arange(qt + 1), moved, source_knots)
     knots = np.array([*moved[:3], (moved[3] + moved[4]) / 2, qt])
     values = np.interp(source, np.arange(len(beat.ventricular)), beat.ventricular)
     j_point, t_on, t_peak = knots[1:4].round().astype(int)
@@ -113,13 +113,13 @@ def reshape(beat: BeatParts, shape: Shape, qt: int, length: int) -> tuple[np.nda
 
 
 def to_and_fro(values: np.ndarray, length: int) -> np.ndarray:
-    """Any number of samples at their own speed, without a jump."""
+    """Return any number of samples at their own speed, without a jump."""
     return np.concatenate([values, values[::-1]]).take(np.arange(length), mode="wrap")
 
 
 def _two_humps(phase: np.ndarray, ratio: float, first: float, second: float) -> np.ndarray:
     early, late = (
-        np.sin(np.pi * one.clip(0, 1)) ** 1.5 for one in (phase / first, (1 - phase) / second)
+        np.sin(np.pi * hump.clip(0, 1)) ** 1.5 for hump in (phase / first, (1 - phase) / second)
     )
     return np.asarray((early + ratio * late) / max(1.0, ratio))
 
@@ -135,7 +135,7 @@ def _moved_knots(knots: np.ndarray, shape: Shape, qt: int) -> np.ndarray:
 
 
 def _rest(beat: BeatParts, shape: Shape, length: int) -> np.ndarray:
-    """From the end of the T wave to the next complex. Fibrillation keeps its own speed."""
+    """Return the samples from the T end to the next complex. Fibrillation keeps its own speed."""
     rest = beat.ventricular[beat.knots[4] :]
     fade = np.arange(length) / (length - 1)
     if length > len(rest) and len(beat.p_wave):

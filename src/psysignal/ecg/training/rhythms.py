@@ -29,14 +29,17 @@ _DRUG_SHARE, _ATRIAL_SHARE = 0.27, 0.09
 
 @dataclass(frozen=True)
 class AtrialRhythm:
-    """Each beat draws its number of flutter waves from `conduction`. Fibrillation has none."""
+    """Fibrillation or flutter, whose waves are no P waves.
+
+    In flutter, each beat draws its number of waves from `conduction`. Fibrillation has none.
+    """
 
     cycle_s: float
     conduction: tuple[int, ...]
 
     @classmethod
     def draw(cls, rng: np.random.Generator) -> AtrialRhythm:
-        """Not a steady 2:1 or 3:1, which in one lead is too like a sinus tachycardia."""
+        """Draw any but a steady 2:1 or 3:1, which in one lead is too like sinus tachycardia."""
         if rng.random() < 0.55:
             return cls(1 / rng.uniform(4.5, 8), ())
         return cls(60 / rng.uniform(230, 330), (4,) if rng.random() < 0.4 else (2, 3, 3, 4, 4, 5))
@@ -47,7 +50,7 @@ class AtrialRhythm:
         return float(usual_s * np.exp(0.2 * rng.normal()))
 
     def waves(self, length: int, rng: np.random.Generator) -> np.ndarray:
-        """With an SD of 1."""
+        """Return the atrial waves, with an SD of 1."""
         unsteady = 0.01 if self.conduction else 0.25
         speed = (1 + unsteady * band_noise(length, rng, 0.1, 1.5)) / (self.cycle_s * RATE_HZ)
         phase, fall = np.cumsum(speed) + rng.random(), rng.uniform(1, 2.5)
@@ -74,7 +77,8 @@ def compose(
     length: int,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A lead, and for each sample whether it lies in a P, a QRS and a T wave, which may overlap.
+    """Return a lead, and for each sample whether it lies in a P, a QRS and a T wave, which may
+    overlap.
 
     `stranger` gives a beat of another lead or person, from which ventricular beats are made.
     """
@@ -93,9 +97,9 @@ def compose(
     for beat, following in pairwise(_plan(beats, stranger, atria, rng)):
         cycle = round(following.after_s * RATE_HZ)
         qt = min(round(beat.qt_s * RATE_HZ), cycle - 4)
-        own, knots = reshape(beat.parts, beat.shape, qt, cycle)
+        ventricular, knots = reshape(beat.parts, beat.shape, qt, cycle)
         noise = to_and_fro(beat.parts.grain[beat.parts.knots[1] :], cycle)
-        values[onset : onset + cycle] += beat.gain * (own + grain * noise)
+        values[onset : onset + cycle] += beat.gain * (ventricular + grain * noise)
         waves[onset : onset + round(knots[1]), 1] = 1
         waves[onset + round(knots[2]) : onset + qt, 2] = 1
         if beat.p_gain and (size := len(beat.parts.p_wave)):
@@ -171,7 +175,7 @@ def _plan(
 
 
 def _ectopy(rng: np.random.Generator) -> Callable[[int], bool]:
-    """Which beats come early: none, every second or third, or some at random, in runs too."""
+    """Draw which beats come early: none, every second or third, or some at random."""
     draw, phase = rng.random(), int(rng.integers(6))
     if draw < 0.16:
         period = 2 if draw < 0.12 else 3

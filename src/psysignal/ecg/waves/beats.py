@@ -22,13 +22,13 @@ def no_beats() -> np.ndarray:
 
 
 def marked_span(marks: Marks) -> tuple[float, float]:
-    """From the first mark to the last. Beats outside it are unmarked, not absent."""
+    """Return the times of the first and last mark. Beats outside it are unmarked, not absent."""
     times = [time for mark in marks for time in mark[1:] if time is not None]
     return (min(times), max(times)) if times else (0.0, 0.0)
 
 
 def marked_beats(marks: Marks) -> np.ndarray:
-    """Beats whose QRS complex is wholly marked and that lie between two other marked beats."""
+    """Return the beats whose complex is wholly marked, between two other marked beats."""
     complexes = [index for index, mark in enumerate(marks) if mark[0] == "qrs"]
     rows = []
     for index in complexes[1:-1]:
@@ -41,7 +41,7 @@ def marked_beats(marks: Marks) -> np.ndarray:
 
 
 def intervals_ms(beats: np.ndarray, correction: str = "fridericia") -> dict[str, np.ndarray]:
-    """PR, QRS, QT and corrected QT. QTc uses the RR interval before the beat.
+    """Return PR, QRS, QT and corrected QT. QTc uses the RR interval before the beat.
 
     It is NaN for the first beat and after a pause over 3 s, which is more often lost signal.
     """
@@ -58,13 +58,13 @@ def intervals_ms(beats: np.ndarray, correction: str = "fridericia") -> dict[str,
 
 
 def runs(mask: np.ndarray) -> np.ndarray:
-    """Start and stop of each stretch of true values, a row each."""
+    """Return the start and stop of each stretch of true values, a row each."""
     padded = np.concatenate([[False], mask, [False]])
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def running_total(values: np.ndarray) -> np.ndarray:
-    """Along the last axis and from 0, so that a span's sum is `total[stop] - total[start]`."""
+    """Return sums from 0 along the last axis, so a span's is `total[stop] - total[start]`."""
     total = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
     total[..., 1:] = values
     return np.cumsum(total, axis=-1, out=total)
@@ -79,18 +79,18 @@ def running_median(values: np.ndarray, size: int) -> np.ndarray:
 
 
 def previous(values: np.ndarray, first: float) -> np.ndarray:
-    """For each beat, the value of the one before it."""
+    """Return, for each beat, the value of the one before it."""
     return np.concatenate([[first], values])[:-1]
 
 
 def following(values: np.ndarray, last: float) -> np.ndarray:
-    """For each beat, the value of the one after it."""
+    """Return, for each beat, the value of the one after it."""
     return np.concatenate([values, [last]])[1:]
 
 
 def windows(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
-    """A row of `length` samples from each start. Beyond an end, the last sample repeats."""
-    return values.take(starts[:, None] + np.arange(length), mode="clip")
+    """Return a row of `length` samples from each start. Beyond an end, the last sample repeats."""
+    return np.asarray(values.take(starts[:, None] + np.arange(length), mode="clip"))
 
 
 @dataclass(frozen=True)
@@ -112,23 +112,23 @@ class LeadRows:
         return np.searchsorted(self.lead, np.arange(self.count + 1))
 
     def split(self, table: np.ndarray) -> list[np.ndarray]:
-        """A part for each lead."""
+        """Return a part for each lead."""
         return np.split(table, self._starts[1:-1])
 
     def away(self, steps: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
-        """Rows x steps: the row so many on, or the lead's nearest, and whether it has that row."""
+        """Return the row so many steps on, or the lead's nearest, and whether that row exists."""
         wanted = np.arange(len(self.lead))[:, None] + steps
         first, last = self._starts[self.lead, None], self._starts[self.lead + 1, None] - 1
-        found = np.minimum(np.maximum(wanted, first), last)
-        return found, found == wanted
+        nearest = np.minimum(np.maximum(wanted, first), last)
+        return nearest, nearest == wanted
 
     def beside(self, values: np.ndarray, step: int, otherwise: np.ndarray | float) -> np.ndarray:
-        """For each row, the value of the lead's next row, or with -1 of the one before."""
-        found, exists = self.away(step)
-        return np.where(exists[:, 0], values[found[:, 0]], otherwise)
+        """Return the value of the lead's next row, or with -1 that of the row before."""
+        neighbours, exists = self.away(step)
+        return np.where(exists[:, 0], values[neighbours[:, 0]], otherwise)
 
     def samples(self, signals: np.ndarray, places: np.ndarray) -> np.ndarray:
-        """From leads x samples, at each row's `places`. Beyond an end, the last sample repeats."""
+        """Take each row's `places` from leads x samples. Beyond an end, the last sample repeats."""
         length = signals.shape[-1]
         offsets = (self.lead * length).reshape(-1, *[1] * (places.ndim - 1))
         return np.asarray(signals.take(places.clip(0, length - 1) + offsets))

@@ -21,14 +21,14 @@ def _filter() -> np.ndarray:
 
 
 def filter_gain(length: int) -> np.ndarray:
-    """What `condition` does to each frequency of `length` samples and their mirror image."""
+    """Return what `condition` does to each frequency of `length` samples and their mirror image."""
     from scipy.signal import freqz_sos
 
     return np.asarray(np.abs(freqz_sos(_filter(), np.linspace(0, np.pi, length + 1))[1]) ** 2)
 
 
 def condition(lead: np.ndarray, sampling_rate_hz: float) -> np.ndarray:
-    """At 250 Hz, without drift or mains hum, and with no shift in time. Leads may be columns."""
+    """Resample to 250 Hz and remove drift and hum, with no shift in time. Leads may be columns."""
     from scipy.signal import sosfiltfilt
 
     centred = lead.astype(np.float64) - lead[0]
@@ -54,12 +54,12 @@ def normalise(values: np.ndarray) -> np.ndarray:
 
 
 def smoothed(leads: np.ndarray, size: int) -> np.ndarray:
-    """A moving average of each row."""
+    """Return a moving average of each row."""
     return np.array(
-        [np.convolve(one, np.ones(size) / size, "same") for one in np.atleast_2d(leads)]
+        [np.convolve(lead, np.ones(size) / size, "same") for lead in np.atleast_2d(leads)]
     )
 
 
 def upright(scaled: np.ndarray) -> np.ndarray:
-    """With its larger deflections up, so that swapped electrodes give the same waves."""
+    """Turn the larger deflections up, so that swapped electrodes give the same waves."""
     return scaled if np.dot(scaled * scaled, scaled) >= 0 else -scaled

@@ -15,39 +15,42 @@ _CLIPPED_S = 0.1
 
 
 def lost_samples(lead: np.ndarray, rate: float) -> np.ndarray:
-    """Missing values, and stretches in which the signal stands still."""
+    """Return a mask of missing values, and of stretches in which the signal stands still."""
     lost = ~np.isfinite(lead)
     still = runs(lead[1:] == lead[:-1])
     for start, stop in still[still[:, 1] - still[:, 0] >= min(_STILL_S * rate, len(lead) - 1)]:
         lost[start : stop + 1] = True
-    return lost
+    return np.asarray(lost)
 
 
 def bridged(lead: np.ndarray, lost: np.ndarray, rate: float) -> np.ndarray | None:
-    """With straight lines through what is lost, or None if too little is left."""
+    """Draw straight lines through what is lost, or return None if too little is left."""
     if (~lost).sum() < _SHORTEST_S * rate:
         return None
     if not lost.any():
         return lead
-    return np.interp(np.arange(len(lead)), np.flatnonzero(~lost), lead[~lost])
+    return np.asarray(np.interp(np.arange(len(lead)), np.flatnonzero(~lost), lead[~lost]))
 
 
 def clipped_samples(lead: np.ndarray, rate: float) -> np.ndarray:
-    """Stretches at the amplifier's limit. The clipped tip of an R wave is too short to count."""
+    """Return a mask of the stretches at the amplifier's limit.
+
+    The clipped tip of an R wave is too short to count.
+    """
     clipped, rails = np.zeros(len(lead), bool), (lead.min(), lead.max())
     for rail in rails:
         if np.count_nonzero(at_rail := lead == rail) < _CLIPPED_S * rate:
             continue
         # A drawn ECG without noise may rest at its lowest value.
         if abs(rail - np.median(lead[:: 1 + len(lead) // 2000])) > 0.1 * (rails[1] - rails[0]):
-            found = runs(at_rail)
-            for start, stop in found[found[:, 1] - found[:, 0] >= _CLIPPED_S * rate]:
+            stretches = runs(at_rail)
+            for start, stop in stretches[stretches[:, 1] - stretches[:, 0] >= _CLIPPED_S * rate]:
                 clipped[start:stop] = True
     return clipped
 
 
 def touches(mask: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
-    """Whether each span of samples holds a true value."""
+    """Return whether each span of samples holds a true value."""
     places = np.flatnonzero(mask)
     return np.asarray(np.searchsorted(places, stops) > np.searchsorted(places, starts))
 

@@ -26,7 +26,7 @@ NO_BEAT, NOISE, UNCLEAR, LOST = range(1, 5)
 
 @dataclass(frozen=True)
 class Measured:
-    """Every array has a row for each beat.
+    """The beats of one lead and what can be trusted of them, with a row for each beat.
 
     - `quality` is that of the QT, from 0 to 1, and NaN from a model that does not rate it.
     - `trusted` has a column for each of `INTERVALS`, and `reason` indexes `REASONS`.
@@ -50,47 +50,52 @@ class Measured:
 
     @classmethod
     def stitched(cls, pieces: Sequence[Measured], step_s: float) -> Measured:
-        """From pieces that begin `step_s` apart and overlap."""
+        """Join overlapping pieces that begin `step_s` apart."""
         parts, last_peak = [cls.unrated(no_beats())], -np.inf
-        for number, found in enumerate(pieces):
+        for number, piece in enumerate(pieces):
             # A beat on the seam is seen from both sides, and not at quite the same time.
-            after, peaks = max(last_peak + 0.15, number * step_s - 1), found.beats[:, 0]
-            parts.append(found[(peaks > after) & (peaks < (number + 1) * step_s)])
+            after, peaks = max(last_peak + 0.15, number * step_s - 1), piece.beats[:, 0]
+            parts.append(piece[(peaks > after) & (peaks < (number + 1) * step_s)])
             last_peak = parts[-1].beats[-1, 0] if len(parts[-1]) else last_peak
-        return cls(*(np.concatenate([getattr(p, one.name) for p in parts]) for one in fields(cls)))
+        return cls(
+            *(np.concatenate([getattr(p, column.name) for p in parts]) for column in fields(cls))
+        )
 
     def __getitem__(self, rows: np.ndarray) -> Measured:
-        return Measured(*(getattr(self, one.name)[rows] for one in fields(self)))
+        return Measured(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     def __len__(self) -> int:
         return len(self.beats)
 
     @property
     def rr_s(self) -> np.ndarray:
-        """The interval before each beat, and NaN across a gap."""
+        """Return the interval before each beat, and NaN across a gap."""
         return np.where(self.follows, np.diff(self.beats[:, 0], prepend=np.nan), np.nan)
 
     def intervals_ms(self, correction: str = "fridericia") -> dict[str, np.ndarray]:
-        """As `beats.intervals_ms`, with NaN for what cannot be trusted."""
-        found = intervals_ms(self.beats, correction)
+        """Return `beats.intervals_ms`, with NaN for what cannot be trusted."""
+        intervals = intervals_ms(self.beats, correction)
         for name, trusted in zip(INTERVALS, self.trusted.T, strict=True):
-            found[name][~trusted] = np.nan
-        found["qtc_ms"][np.isnan(found["qt_ms"]) | ~self.follows] = np.nan
-        return found
+            intervals[name][~trusted] = np.nan
+        intervals["qtc_ms"][np.isnan(intervals["qt_ms"]) | ~self.follows] = np.nan
+        return intervals
 
     def nearest(self, peaks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each of another lead's R peaks the nearest row, and whether it is the same beat."""
-        own = self.beats[:, 0]
-        rows = np.searchsorted((own[1:] + own[:-1]) / 2, peaks)
-        return rows, np.abs(own[rows] - peaks) <= _SAME_BEAT_S
+        """Return the row nearest to each of another lead's R peaks, and whether it is that beat."""
+        lead_peaks = self.beats[:, 0]
+        rows = np.searchsorted((lead_peaks[1:] + lead_peaks[:-1]) / 2, peaks)
+        return rows, np.abs(lead_peaks[rows] - peaks) <= _SAME_BEAT_S
 
     def at(self, peaks: np.ndarray) -> Measured:
-        """The same beats as another lead's. One that this lead lacks is empty, and not trusted."""
+        """Return the same beats as another lead's.
+
+        One that this lead lacks is empty, and not trusted.
+        """
         if not len(self):
             return Measured.unrated(np.full((len(peaks), len(BEAT_COLUMNS)), np.nan))
         rows, same = self.nearest(peaks)
         return replace(self[rows], beats=np.where(same[:, None], self.beats[rows], np.nan))
 
     def withheld(self) -> Counter[str]:
-        """How many beats have no QT, by reason."""
+        """Return how many beats have no QT, by reason."""
         return Counter(REASONS[reason] for reason in self.reason.tolist() if reason)

@@ -16,7 +16,7 @@ Recorded = dict[str, np.ndarray]
 
 
 def read_noise(folder: Path | str, *, for_training: bool) -> Recorded:
-    """Channels x samples at 250 Hz for each kind: the first half to train, the second to test."""
+    """Read each kind's channels x samples at 250 Hz: one half to train, the other to test."""
     import wfdb
 
     halves = {}
@@ -33,7 +33,7 @@ def read_noise(folder: Path | str, *, for_training: bool) -> Recorded:
 def excerpt(
     channels: np.ndarray, length: int, rng: np.random.Generator, speed: float = 1.0
 ) -> np.ndarray:
-    """A stretch of one channel, with a mean of 0 and an SD of 1."""
+    """Return a stretch of one channel, with a mean of 0 and an SD of 1."""
     span = int(length * speed) + 2
     start = rng.integers(channels.shape[1] - span)
     piece = channels[rng.integers(len(channels)), start : start + span]
@@ -42,7 +42,10 @@ def excerpt(
 
 
 def recorded_mixture(recorded: Recorded, length: int, rng: np.random.Generator) -> np.ndarray:
-    """Mostly of one kind. Other speeds and both directions make more of 15 minutes."""
+    """Return recorded noise that is mostly of one kind.
+
+    Other speeds and both directions make more of 15 minutes.
+    """
     noise = np.zeros(length)
     for kind, weight in zip(KINDS, rng.dirichlet((0.5, 0.35, 0.2)), strict=True):
         if weight > 0.02:
@@ -61,7 +64,7 @@ def band_noise(length: int, rng: np.random.Generator, low_hz: float, high_hz: fl
 
 
 def simulated_mixture(length: int, rng: np.random.Generator) -> np.ndarray:
-    """Drift, muscle, electrode motion and hum, relative to a beat of height 1."""
+    """Return drift, muscle, electrode motion and hum, relative to a beat of height 1."""
     times = np.arange(length) / RATE_HZ
     noise = 0.15 * rng.random() ** 2 * band_noise(length, rng, 0.15, 1.0)
     for chance, level, low_hz, high_hz in (
@@ -77,11 +80,14 @@ def simulated_mixture(length: int, rng: np.random.Generator) -> np.ndarray:
         since = times - rng.uniform(0, times[-1])
         jump = np.exp(-np.abs(since) / rng.uniform(0.1, 0.5)) * (since > 0)
         noise += rng.normal(0, 0.4) * jump
-    return noise
+    return np.asarray(noise)
 
 
 def loose_electrode(recorded: Recorded, length: int, rng: np.random.Generator) -> np.ndarray:
-    """What a lead shows without a heartbeat, with an SD near 1. Some of it hits the rails."""
+    """Return what a lead shows without a heartbeat, with an SD near 1.
+
+    Some of it hits the rails.
+    """
     draw = rng.random()
     if recorded and draw < 0.6:
         noise = recorded_mixture(recorded, length, rng)

@@ -45,15 +45,15 @@ def _records(qts: np.ndarray) -> Html:
         if len(error) > 2:
             spread = {"mean error, ms": f"{error.mean():.1f}", "SD, ms": f"{error.std(ddof=1):.1f}"}
             rows.append({"against": name, "records": len(error), **spread})
-    said = html.note(f"{given.sum()} of {len(qts)} records get a QT in the summary.")
+    note = html.note(f"{given.sum()} of {len(qts)} records get a QT in the summary.")
     if (both := np.isfinite(qts[:, :2]).all(axis=1)).sum() < 3:
-        return said
+        return note
     caption = (
         "Bland-Altman plot of each record's QT against its marks, combined by the same rules. The "
         "lines are the mean error and 1.96 SD on each side."
     )
     return (
-        said
+        note
         + html.table(rows)
         + html.picture(waves.bland_altman(*qts[both, :2].T), caption, for_paper=True)
     )
@@ -62,15 +62,15 @@ def _records(qts: np.ndarray) -> Html:
 def _prolonged(trials: list[dict[str, Any]]) -> Html:
     rows = [
         {
-            "how": one["trial"],
-            "added, ms": one["level"],
-            "beats": one["beats"],
-            "keep a QT, %": _percent(one["kept"], one["beats"]),
-            "within 40 ms, % of all": _percent(one["within_40ms"], one["beats"]),
-            "within 40 ms, % of kept": _percent(one["within_40ms"], one["kept"]),
-            "over 100 ms short, % of all": _percent(one["over_100ms_short"], one["beats"]),
+            "how": trial["trial"],
+            "added, ms": trial["level"],
+            "beats": trial["beats"],
+            "keep a QT, %": _percent(trial["kept"], trial["beats"]),
+            "within 40 ms, % of all": _percent(trial["within_40ms"], trial["beats"]),
+            "within 40 ms, % of kept": _percent(trial["within_40ms"], trial["kept"]),
+            "over 100 ms short, % of all": _percent(trial["over_100ms_short"], trial["beats"]),
         }
-        for one in trials
+        for trial in trials
     ]
     return html.table(rows) + html.note(
         "Time is put into the test records' beats in three ways that training does not use. The "
@@ -81,25 +81,25 @@ def _prolonged(trials: list[dict[str, Any]]) -> Html:
 def _noisy(trials: list[dict[str, Any]]) -> Html:
     rows = [
         {
-            "noise": "none added" if one["kind"] == "clean" else one["trial"],
-            "signal to noise, dB": "" if one["kind"] == "clean" else one["level"],
-            "beats": one["beats"],
-            "keep a QT, %": _percent(one["kept"], one["beats"]),
-            "over 50 ms off, % of kept": _percent(one["over_50ms_off"], one["kept"]),
+            "noise": "none added" if trial["kind"] == "clean" else trial["trial"],
+            "signal to noise, dB": "" if trial["kind"] == "clean" else trial["level"],
+            "beats": trial["beats"],
+            "keep a QT, %": _percent(trial["kept"], trial["beats"]),
+            "over 50 ms off, % of kept": _percent(trial["over_50ms_off"], trial["kept"]),
             "over 50 ms from its QT without noise, % of kept": _percent(
-                one["over_50ms_moved"], one["kept"]
+                trial["over_50ms_moved"], trial["kept"]
             ),
         }
-        for one in trials
+        for trial in trials
     ]
-    said = (
+    note = (
         "Each lead alone, against its marks. The noise is from the half of each record that "
         "training does not see, and the ratio is the variance of the lead without drift "
         "over that of the noise."
         if len(rows) > 1
         else "This run had no recorded noise, neither for training nor for this test."
     )
-    return html.table(rows) + html.note(said)
+    return html.table(rows) + html.note(note)
 
 
 def _noise_alone(folds: Sequence[dict[str, list[float]]]) -> Html:
