@@ -150,10 +150,11 @@ def test_intervals_under_another_title_are_known_by_their_stamps(tmp_path, title
     [
         (
             "      Time   Sample #  Type  Sub Chan  Num\tAux\n",
-            "{clock:>12}{n:9}{label:>6} 0 0 0",
+            "{clock:>12}{n:9}{label:>6} 0 0\t",
         ),
         ("", "{clock:>12}{n:9}{label:>6}    0    0    0"),
         ("Time,Sample,Type\n", "{seconds:.3f},{n},{label}"),
+        ("Type;Sample;Time\n", "{label};{n}.0;{clock}"),
     ],
 )
 def test_a_listing_of_wfdb_annotations(tmp_path, header, row):
@@ -163,6 +164,7 @@ def test_a_listing_of_wfdb_annotations(tmp_path, header, row):
         row.format(n=n, label=label, seconds=n / 250, clock=f"{n // 15000}:{n % 15000 / 250:06.3f}")
         for n, label in beats
     ]
+    lines[0] += "\t(N" * (" " in row)
     (tmp_path / "a.txt").write_text(header + "\n".join(lines) + "\n")
     series = read_rr(tmp_path / "a.txt")
     assert np.array_equal(series.rr_ms, RR_MS)

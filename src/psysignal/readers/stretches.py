@@ -90,7 +90,8 @@ def _kept_spans(source: Source, duration_s: float) -> list[Span]:
     }
     if not (asked := source.options.during):
         least_s = _LEAST_CONDITION_SHARE * _seconds(kept)
-        seconds = {key: _seconds(_overlap(spans, kept)) for key, spans in source.conditions.items()}
+        distinct = {tuple(spans): key for key, spans in source.conditions.items()}
+        seconds = {key: _seconds(_overlap(list(spans), kept)) for spans, key in distinct.items()}
         pooled = [f"'{key}' ({_shown(time)} s)" for key, time in seconds.items() if time >= least_s]
         if len(pooled) > 1:
             source.warnings.append(f"it pools {listed(pooled)}; --during picks one")

@@ -62,7 +62,7 @@ def stamp_columns(head: Head) -> list[int]:
         if any(time and time.date for time in map(time_of_day, head.cells[place][:3])):
             return [place]
     if timed:
-        dated = [n for n, cell in enumerate(middle) if is_date(cell)][:1]
+        dated = [n for n, cell in enumerate(middle) if is_date(cell) and n not in timed][:1]
         half = [n for n, cell in enumerate(middle) if cell.upper() in ("AM", "PM")][:1]
         return [*dated, timed[0], *half]
     for place, (title, numbers) in enumerate(zip(head.titles, head.numbers, strict=True)):
@@ -100,6 +100,13 @@ def holds_activity(head: Head, asked: str | None = None) -> bool:
     if len(numeric) != 1 or not _NO_TITLE.fullmatch(words(head.titles[numeric[0]])):
         return False
     return pace >= 10 and not head.numbers[numeric[0]].min() >= 25  # which a pulse never is
+
+
+def names_activity(head: Head) -> bool:
+    """Tell whether numbers are titled as activity, by a word that could mean nothing else."""
+    titles = (words(head.titles[place]) for place in _numeric(head, []))
+    is_named = any(re.fullmatch(f"({_ACTIVITY}|{STEPS}|enmo)( .*)?", title) for title in titles)
+    return is_named and not any(column.names_beats for column in head.table.columns)
 
 
 def holds_raw_acceleration(head: Head, bare_axes: bool) -> bool:

@@ -20,6 +20,7 @@ _TIME = re.compile(
     r"\s*((?:z|utc|gmt)\b)?(?:([+-])(\d\d?)(?::?(\d\d))?(?!\d))?",
     re.IGNORECASE,
 )
+_DECIMAL = re.compile(r"[\d.,]+[eE][+-]?\d+|[\d.]+,\d+|[\d,]+\.\d+")  # as 1.08E+01, no date
 _MONTHS = (
     *("jan|ene|gen", "feb|fev", "mar|mrz|mrt|maa", "apr|avr|abr", "may|mai|mei|mag|maj"),
     *("jun|juin|giu", "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov"),
@@ -82,7 +83,7 @@ def _day(parts: list[tuple[str, int | None]], order: tuple[int, int, int]) -> in
 
 
 def is_date(cell: str) -> bool:
-    return any(day_readings(cell))
+    return not _DECIMAL.fullmatch(cell) and any(day_readings(cell))
 
 
 def numeric_unit(value: float) -> float | None:

@@ -12,10 +12,11 @@ _NOT = r"(non|not?|un|off|nicht|niet|hors|fuera|fuori|fora)"
 _WRIST = r"(wrist|body|handgelenk|pols|poignet|muneca|polso|pulso)"
 _WEAR = r"(wear(ing)?|worn|getragen|gedragen|portee?)(time)?"
 _OFF_TITLE = re.compile(
-    rf"\b{_NOT} ?(\w{{1,3}} ){{0,2}}({_WRIST}|{_WEAR})\b|\bpols ?af\b|^invalid( ?epoch)?$|imputed"
+    rf"\b{_NOT} ?(\w{{1,3}} ){{0,2}}({_WRIST}|{_WEAR})|\bpols ?af\b"
+    r"|^(nw|invalid( ?epoch)?)$|imputed"
 )
-_WORN_TITLE = re.compile(rf"\b({_WEAR}|on ?{_WRIST})\b")
-_STATUS_TITLE = re.compile(rf"{_WRIST} ?status")
+_WORN_TITLE = re.compile(rf"\b({_WEAR}|on ?{_WRIST})(status|flag)?\b|^valid( ?epoch)?$")
+_STATUS_TITLE = re.compile(rf"{_WRIST} ?status|^mask$")
 _OFF_WORD = re.compile(
     rf"nw|{_NOT}[\W_]*(\w{{1,3}} ){{0,2}}({_WRIST}|{_WEAR})\b.*|removed"
     r"|(e[xs]clu|ekskl|ausgeschl|uitgesl|utesl)\w*"

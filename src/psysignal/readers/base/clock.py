@@ -8,7 +8,11 @@ from datetime import date
 import numpy as np
 
 DAY_S = 86400
-_TIME = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)\s*([AP]M)?(Z|[+-]\d\d:?\d\d)?", re.I)
+_TIME = re.compile(
+    r"(?<!\d)(?<!\d[a-z]{3})"  # in SAS's 08MAR21:14:00:00, 21 is the year
+    r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)\s*([AP]M)?(Z|[+-]\d\d:?\d\d)?",
+    re.IGNORECASE,
+)
 _DATE = re.compile(r"\w+[-/., ]+\w+[-/., ]+\d+")
 _ISO_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 

@@ -15,7 +15,7 @@ from psysignal.errors import InputError
 from psysignal.readers.base import units
 
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?")
-_CLOCK = re.compile(r"['\"\[]?([\w/.,\- ]{4,18}\d[T ,]+)?\d+:\d\d")
+_CLOCK = re.compile(r"['\"\[]?([\w/.,\- ]{4,18}\d[T ,]+|\d\d[A-Za-z]{3}\d+:)?\d+:\d\d")
 _DATE = re.compile(r"\d{1,4}([-/])\w{1,4}\1\d{1,4}")
 _LIST = re.compile(r"[\[(][\d\s.,;|']*[\])]?|\d{3,4}([/:]\d{3,4})+|[\d.,]*([|;] ?[\d.,]+)+")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"

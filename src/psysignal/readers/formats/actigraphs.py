@@ -17,7 +17,7 @@ from psysignal.signals.recordings import Epochs
 
 _AWD_EPOCH_S = {"1": 15, "2": 30, "4": 60, "8": 120, "20": 300, "81": 2, "C1": 5, "C2": 10}
 _AWD_DATE_TO_COUNTS, _ACTICAL_MOST_SETTINGS = 6, 8  # lines
-_BIOBANK_TITLE = re.compile(r"(?i)\W*acceleration \(mg\) - (.*?) - .*sampleRate = (\d+) sec")
+_BIOBANK_TITLE = re.compile(r"(?i)acceleration \(mg\) - (.*?) - .*sampleRate = (\d+) sec\w*")
 _GENEACTIV_TITLES = "time,mean x,mean y,mean z,lux,button,temperature,SVM,SD x,SD y,SD z,peak lux"
 
 
@@ -105,10 +105,11 @@ def _read_awd(source: Source) -> Epochs:
 
 def _read_biobank(source: Source) -> Epochs:
     """Read UK Biobank's time series, whose first title gives the start and the epoch."""
-    stated = _BIOBANK_TITLE.match(source.first_text)
+    stated = _BIOBANK_TITLE.search(source.first_text)
     if not stated or not (start := time_of_day(stated[1])):
         raise source.refusal("a UK Biobank series whose first title lacks the time of day")
-    return read_table(source, clock=(start.seconds, int(stated[2])))
+    text = source.read_text().replace(stated[0], "acceleration (mg)", 1)
+    return read_table(source.holding(text), clock=(start.seconds, int(stated[2])))
 
 
 def _read_geneactiv(source: Source) -> Epochs:
@@ -147,7 +148,7 @@ def _starts(pattern: str) -> Callable[[Source], object]:
 
 
 def _is_geneactiv(source: Source) -> object:
-    return re.match(rb"\W*Device Type\W+GENEActiv", source.start[:200].replace(b"\0", b""))
+    return re.search(rb"Device Type\W+GENEActiv", source.start[:200].replace(b"\0", b""))
 
 
 def _format(

@@ -28,10 +28,10 @@ FORMATS = (
     *(module.FORMAT for module in (workbook, biopac, xdf)),
     # The rest are text: first those with words of their own, then those known by their shape.
     *actigraphs.FORMATS,
-    *(wfdb_beats.LISTING, waveform_exports.BIDS_PHYSIO, waveform_exports.EMOTIV),
+    *(waveform_exports.BIDS_PHYSIO, waveform_exports.EMOTIV),
     *(heartbeat_exports.POLAR_HRM, nested.JSON, nested.XML),
     *(waveform_exports.OPENSIGNALS, waveform_exports.OPENBCI),
     *(heartbeat_exports.KUBIOS, fit.CSV, heartbeat_exports.EMPATICA),
     *(waveform_exports.APPLE_WATCH, waveform_exports.IN_ONE_CELL),
-    *(table.IN_ROWS, table.IN_ONE_LINE, table.FORMAT),
+    *(table.IN_ROWS, table.IN_ONE_LINE, wfdb_beats.LISTING, table.FORMAT),
 )

@@ -7,7 +7,11 @@ import re
 import numpy as np
 
 from psysignal.errors import InputError
-from psysignal.readers.activity.columns import holds_activity, holds_raw_acceleration
+from psysignal.readers.activity.columns import (
+    holds_activity,
+    holds_raw_acceleration,
+    names_activity,
+)
 from psysignal.readers.activity.epoch_table import read_table
 from psysignal.readers.base import delimited
 from psysignal.readers.base.options import ACTIVITY, ALL_KINDS, ECG, EEG, KINDS, RR
@@ -59,7 +63,9 @@ def recognise(source: Source) -> str:
             return EEG
         if re.search(r"(?i)\be[ck]g\b|electrocardio|\blead\b", above):
             return ECG
-    return ECG if options.sampling_rate_hz else RR
+    if options.sampling_rate_hz:
+        return ECG
+    return ACTIVITY if names_activity(head) and not options.column else RR
 
 
 def _rows_are_samples(head: Head) -> bool:

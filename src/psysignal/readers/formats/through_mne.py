@@ -82,17 +82,17 @@ def _open_neuroscan(source: Source) -> Any:
     with suppress(RuntimeError):
         return mne.io.read_raw_cnt(source.path, verbose="error")
     (n_channels,) = struct.unpack_from("<H", source.start, 370)
-    (events_at,) = struct.unpack_from("<I", source.start, 886)
-    if events_at > source.path.stat().st_size:
-        raise source.refusal("is Neuroscan, and cut off before its table of events")
-    samples_at = 900 + 75 * n_channels
-    frames = min((events_at - samples_at) // (4 * n_channels), 20_000)
+    n_samples, events_at = struct.unpack_from("<i18xI", source.start, 864)
+    samples_at, size = 900 + 75 * n_channels, source.path.stat().st_size
+    frames = min((min(events_at, size) - samples_at) // (4 * n_channels), 20_000)
     halves = np.fromfile(source.path, "<i2", frames * n_channels * 2, offset=samples_at)
     steps = np.abs(np.diff(halves.reshape(frames, n_channels, 2).astype(float), axis=0))
     lower, upper = np.minimum(steps, 100).mean(axis=(0, 1))
-    integers = "int32" if upper < 0.15 * lower else "int16"
+    width = 4 if upper < 0.15 * lower else 2
+    if events_at > size and not 0.5 < width * n_channels * n_samples / (size - samples_at) <= 1:
+        raise source.refusal("is Neuroscan, and cut off before its table of events")
     return mne.io.read_raw_cnt(
-        source.path, data_format=integers, recompute_n_samples=True, verbose="error"
+        source.path, data_format=f"int{8 * width}", recompute_n_samples=True, verbose="error"
     )
 
 

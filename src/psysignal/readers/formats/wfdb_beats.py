@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from psysignal.readers.base.clock import parse_clock
-from psysignal.readers.base.delimited import parse_numbers
+from psysignal.errors import InputError
+from psysignal.readers.base.delimited import read_columns
 from psysignal.readers.base.options import RR
 from psysignal.readers.base.series import (
     ANNOTATION_SUFFIXES,
@@ -19,17 +19,12 @@ from psysignal.readers.base.series import (
 )
 from psysignal.readers.base.source import Format, Source
 from psysignal.readers.base.text import MB, check_file
+from psysignal.readers.tables.beat_stamps import in_own_unit
+from psysignal.readers.tables.columns import Column
+from psysignal.readers.tables.sampled_table import read_head
 from psysignal.signals.recordings import NORMAL, UNMARKED, RRSeries
 
 _DEFINITIONS = rb"time resolution: \d|annotation type definitions|end of definitions"
-# A time, perhaps with its date, then a sample's number and a label of one character.
-_LISTED_ROW = re.compile(
-    r'(?m)^[ \t"\[]*(\d[\d:]*(?:[.,]\d+)?)(?: [\d/]+\])?[ \t,;"\]]+(\d+)[ \t,;"]+'
-    r'([^\s\d,;])(?![^\s,;"])'
-)
-_LISTING_SIGNS = re.compile(
-    r"(?im)^\W*time.*sample\W+(type|symbol|label)\b(?!.*(rr|ibi))|\sN(\s+\d+){3}"
-)
 
 
 def recognise(source: Source) -> str | None:
@@ -61,29 +56,47 @@ def read_annotations(source: Source, path: Path) -> RRSeries:
     return _labelled_beats(source, path, annotations.sample, np.array(annotations.symbol), rate)
 
 
-def _recognise_listing(source: Source) -> str | None:
-    count = len(_LISTED_ROW.findall(source.first_text))
-    is_listing = count >= max(5, 0.8 * source.first_text.count("\n") - 5)
-    return RR if is_listing and _LISTING_SIGNS.search(source.first_text) else None
+def _as_table(source: Source) -> Source:
+    """In `rdann`'s own layout, spaces separate the columns and a tab only the last of them."""
+    is_rdann = re.search(r"Sample # +Type", source.first_text)
+    return source.holding(source.read_text().replace("\t", " ")) if is_rdann else source
+
+
+def _listing_columns(source: Source) -> tuple[int, int, int] | None:
+    """Return the places of time, sample and label in a table that has these and no intervals."""
+    try:
+        columns = source.once(_as_table).once(read_head).table.columns
+    except InputError:
+        return None
+    labels = [
+        n for n, column in enumerate(columns) if np.isin(column.cells, BEAT_LABELS).mean() > 0.7
+    ]
+    times, counts = [], []
+    for place, column in enumerate(columns if labels else []):
+        if column.names_beats or (len(set(column.known)) > 20 and not column.rises):
+            return None
+        if column.clock_s is not None or (column.rises and (column.known % 1).any()):
+            times.append(place)
+        elif column.rises and np.median(np.diff(column.known)) > 10:
+            counts.append(place)
+    return (times[0], counts[0], labels[0]) if times and len(counts) == 1 else None
 
 
 def _read_listing(source: Source, kind: str) -> RRSeries:
     """Read annotations as `rdann` prints them. Times are rounded, and only give the rate."""
-    rows = []
-    for number, line in enumerate(source.read_text().split("\n"), 1):
-        if row := _LISTED_ROW.match(line):
-            rows.append(row.groups())
-        elif rows and line.strip(' \t,;"'):
-            raise source.refusal(f"line {number} is no time, sample and label; is it cut off?")
-    times, numbers, symbols = map(list, zip(*rows, strict=True))
-    samples = np.array(numbers, float)
-    seconds = parse_clock(times) if ":" in times[0] else parse_numbers(times)
-    if seconds is None or not (np.diff(samples) >= 0).all() or not np.ptp(seconds) > 0:
-        raise source.refusal("lists annotations whose times or samples do not rise")
-    rate = np.ptp(samples) / np.ptp(seconds)
-    rate = round(rate) if abs(rate - round(rate)) * np.ptp(seconds) < 0.1 * rate else rate
+    if not (places := _listing_columns(source)):
+        raise source.refusal("lists no times, samples and labels of beats")
+    table = source.once(_as_table)
+    cells, lines, _ = read_columns(table.read_text().split("\n"), table.layout)
+    time, sample, label = (Column("", cells[place]) for place in places)
+    samples, seconds = sample.numbers, in_own_unit(time)
+    for row in np.flatnonzero(~(np.diff(samples, prepend=0) >= 0))[:1]:
+        raise source.refusal(f"line {lines[row]}: its sample is missing, or before the last one")
+    timed = np.isfinite(seconds)
+    rate = np.ptp(samples[timed]) / (span_s := np.ptp(seconds[timed]))
+    rate = round(rate) if abs(rate - round(rate)) * span_s < 0.1 * rate else rate
     rate = source.options.sampling_rate_hz or rate
-    return _labelled_beats(source, source.path, samples, np.array(symbols), rate)
+    return _labelled_beats(source, source.path, samples, np.array(label.cells), rate)
 
 
 def _labelled_beats(
@@ -103,4 +116,6 @@ def _labelled_beats(
 
 
 FORMAT = Format("WFDB annotations", (RR,), recognise, read)
-LISTING = Format("WFDB listing", (RR,), _recognise_listing, _read_listing)
+LISTING = Format(
+    "WFDB listing", (RR,), lambda source: _listing_columns(source) and RR, _read_listing
+)

@@ -53,9 +53,9 @@ def follows_its_stamps(table: Table, column: Column) -> bool:
 
     Under the title HRV, it is enough that the stamps keep pace with them.
     """
-    if not (unit := unit_ms(column.known)) or len(column.known) < max(10, len(column.cells)):
+    if not (unit := unit_ms(column.known)) or len(column.known) < 10:
         return False
-    rr_ms = column.known * unit
+    rr_ms = np.nan_to_num(column.numbers, nan=np.median(column.known)) * unit
     for times in (certain_seconds(other) for other in table.columns if other is not column):
         if times is not None and abs(_pace(times, rr_ms) - 1) < 0.15:
             steps = np.diff(times)
