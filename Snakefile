@@ -4,14 +4,18 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.27")
+from psysignal.runtime.locations import pipeline_root
+
+min_version("9.20")
+
+IS_MODULE = workflow.snakefile != workflow.main_snakefile
+HOME = pipeline_root() if IS_MODULE else Path(workflow.basedir)
 
 
-configfile: Path(workflow.basedir, "config.yaml")
+configfile: HOME / "config.yaml"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/cluster.smk"
 include: "workflow/rules/fetch.smk"
 include: "workflow/rules/read.smk"
 include: "workflow/rules/window.smk"
@@ -23,22 +27,22 @@ include: "workflow/rules/report.smk"
 
 
 onstart:
-    HOOKS.start()
+    PIPELINE.start()
 
 
 onsuccess:
-    HOOKS.finish()
+    PIPELINE.end(succeeded=True)
 
 
 onerror:
-    HOOKS.fail()
+    PIPELINE.end(succeeded=False)
 
 
 rule all:
     default_target: True
     input:
         path("report/index.html"),
-        linked_pages,
+        PIPELINE.finished_files,
 
 
 for dataset_name in DATASETS:
@@ -48,4 +52,7 @@ for dataset_name in DATASETS:
             dataset_name
         input:
             path("report/index.html"),
-            linked_pages,
+            PIPELINE.finished_files,
+
+
+PIPELINE.learn_names(rules)

@@ -27,6 +27,7 @@ dependencies:
       - openpyxl==3.1.5
       - pandas==3.1.2
       - papermill==2.7.0
+      - psutil==7.2.2
       - pyarrow==26.0.1
       - pydicom==3.0.2
       - pymatreader==1.3.2

@@ -14,7 +14,7 @@ from psysignal.errors import PsysignalError
 from psysignal.networks.training import load_keras
 from psysignal.runtime.caches import cache_environment, spare_cache
 from psysignal.runtime.locations import ALONE, GPUS_ASKED, PACKAGE
-from psysignal.stages.launching.hooks import lift_rate_limit
+from psysignal.steps.launching.adapter import lift_rate_limit
 
 NETWORKS = """
 import numpy as np
@@ -128,7 +128,7 @@ print(loaded_versions()["psysignal"])
 def test_this_snakemake_still_has_the_limit_that_we_take_off(tmp_path):
     """If this fails, runs still work but are slower: look for the scheduler's new limiter."""
     (tmp_path / "Snakefile").write_text(
-        "from psysignal.stages.launching.hooks import lift_rate_limit\n"
+        "from psysignal.steps.launching.adapter import lift_rate_limit\n"
         "onstart:\n"
         "    assert lift_rate_limit(workflow) and not lift_rate_limit(workflow)\n"
         "rule one:\n"

@@ -3,4 +3,4 @@ keep-going: true # one failed experiment does not stop the others
 rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy # the default solver takes longer than most of these jobs
-rerun-triggers: [mtime, params, input, software-env] # `params` stands for the records in _provenance/
+logger: [psysignal] # a progress bar and a short dry run; -p shows every job

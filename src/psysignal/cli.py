@@ -14,7 +14,7 @@ from psysignal.commands.reading_flags import Rate as Rate
 from psysignal.commands.reading_flags import reads_recordings, shares, words
 from psysignal.errors import PsysignalError
 from psysignal.runtime.console import say
-from psysignal.runtime.imports import has_module, spare_the_collector
+from psysignal.runtime.imports import has_module, tune_gc
 
 if TYPE_CHECKING:
     from psysignal.readers.base.options import ReadOptions
@@ -545,7 +545,7 @@ def init(
 
 
 def main() -> None:
-    spare_the_collector()
+    tune_gc()
     try:
         app(prog_name="psysignal")
     except (PsysignalError, OSError) as error:

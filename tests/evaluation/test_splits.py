@@ -9,7 +9,7 @@ from psysignal.errors import LeakError, PsysignalError
 from psysignal.evaluation.design.splits import make_split
 from psysignal.models.ranking import stratified_folds
 from psysignal.signals.recordings import Windows
-from psysignal.stages import fit
+from psysignal.steps import fit
 from psysignal.storage.store import write_windows
 from psysignal.storage.tables import read_table, write_table
 
@@ -75,13 +75,14 @@ def test_the_fold_job_refuses_a_split_that_leaks(tmp_path):
     split = make_split("window_kfold", np.array(people["label"]), np.full(4, 6), 2, 0)
     path = tmp_path / "split.parquet"
     write_table(path, "split", split, people=people, protocol="window_kfold")
-    job = {"split": path, "windows": tmp_path, "output": tmp_path / "0.parquet", "fold": 0}
-    job |= {"model": "sklearn.dummy.DummyClassifier", "params": {}, "inputs": [], "seed": 0}
-    job |= {"target": "binary", "identity": "", "threads": 1}
+    settings = {"model": "sklearn.dummy.DummyClassifier", "params": {}, "inputs": [], "seed": 0}
+    settings |= {"target": "binary", "fold": 0}
+    job = {"split": path, "windows": [tmp_path], "scores": tmp_path / "0.parquet"}
+    job |= {"identity": "", "threads": 1}
     with pytest.raises(LeakError, match="in both training and test"):
-        fit.run(protocol="person_kfold", **job)
-    fit.run(protocol="window_kfold", **job)
-    assert len(read_table(job["output"], "scores")[0]["score"]) == 12
+        fit.run(fit.Settings(protocol="person_kfold", **settings), **job)
+    fit.run(fit.Settings(protocol="window_kfold", **settings), **job)
+    assert len(read_table(job["scores"], "scores")[0]["score"]) == 12
 
 
 def test_a_seed_gives_the_folds_of_every_release():

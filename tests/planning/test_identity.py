@@ -12,14 +12,13 @@ from psysignal.cohort.manifest import make_manifest
 from psysignal.cohort.sheet import read_sheet
 from psysignal.cohort.survey import survey
 from psysignal.ecg.simulate import simulate_ecg, write_wfdb
-from psysignal.planning.code import fingerprints
-from psysignal.planning.job import Job
-from psysignal.planning.jobs import Jobs
+from psysignal.planning.code import fingerprints, module_of
+from psysignal.planning.planner import Planner
 from psysignal.planning.study import Study
 
 
 def shipped(**changes):
-    return Jobs(Study(yaml.safe_load((ROOT / "config.yaml").read_text()) | changes), list)
+    return Planner(Study(yaml.safe_load((ROOT / "config.yaml").read_text()) | changes))
 
 
 def test_reading_heartbeats_from_an_ecg_is_covered_by_its_identity(tmp_path, rng):
@@ -32,18 +31,16 @@ def test_reading_heartbeats_from_an_ecg_is_covered_by_its_identity(tmp_path, rng
     (tmp_path / "m.json").write_text(json.dumps(manifest))
     jobs = shipped(dataset_options={"cohort": {"manifest": str(tmp_path / "m.json")}})
     cleaning = jobs.study.experiment("cohort", "conv_knn_raw").cleaning_key
-    job = jobs.read("cohort", cleaning, next(iter(jobs.study.batches("cohort"))))
-    command = [
-        sys.executable,
-        "-m",
-        "psysignal.stages",
-        "read",
-        job.arguments,
-        "--output",
-        "a/b/c/out",
-    ]
+    job = jobs.job(
+        "read", dataset="cohort", cleaning=cleaning, batch=next(iter(jobs.study.batches("cohort")))
+    )
+    order = {"settings": vars(job.plan.settings), "threads": 1, "results": ".", "outputs": ["out"]}
+    order |= {"record": {"identity": ""}, "packages": [], "planned_ns": 0}
+    command = [sys.executable, "-m", "psysignal.steps", "read", json.dumps(order)]
+    command += ["--sources", "--folder", "out"]
     subprocess.run(command, cwd=tmp_path, env=os.environ | spy(tmp_path), check=True)
     (modules,) = imported(tmp_path).values()
+    assert "psysignal.readers.formats.wfdb_record" not in jobs.unused_formats("cohort")
     assert "psysignal.ecg.inference.decoding" in modules
     assert uncovered(job, modules) == set()
     assert "psysignal.planning.signals" not in modules  # or a new model would read everyone again
@@ -56,7 +53,7 @@ def test_a_users_model_is_followed_through_an_old_import_path(tmp_path, monkeypa
 
 
 def test_what_a_release_has_downloaded_is_not_fetched_again():
-    assert shipped().fetch("hrv_acc", "all").identity == "c241d4ddc6"
+    assert shipped().job("fetch", dataset="hrv_acc", source="all").identity == "c241d4ddc6"
 
 
 @pytest.mark.parametrize(
@@ -82,4 +79,4 @@ def test_lazy_and_moved_names_are_followed(tmp_path, monkeypatch, code, module):
     "path", ["psysignal.PersonLogistic", "psysignal.evaluation.linear:PersonLogistic"]
 )
 def test_so_are_those_that_a_config_names(path):
-    assert "psysignal.models.linear" in Job("fit", code=(path,)).modules
+    assert module_of(path) == "psysignal.models.linear"

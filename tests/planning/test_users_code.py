@@ -57,12 +57,12 @@ def test_a_model_installed_again_under_the_same_version_is_noticed(tmp_path):
 def test_an_edit_during_a_run_is_noticed(tmp_path):
     package = write_package(tmp_path / "own", model="X = 1")
     code = f"""
-import os
-from psysignal.planning.code import code_digest, edited_files
-code_digest("own.model")
-before = edited_files("own.model")
+import os, own.model
+from psysignal.planning.code import PLANNED_NS, own_packages
+from psysignal.steps.launching.job_runner import edited_files
+before = edited_files(own_packages("own.model"), PLANNED_NS)
 os.utime({str(package / "model.py")!r}, (1, 1))
-print(len(before), *(path.name for path in edited_files("own.model")))
+print(len(before), *map(os.path.basename, edited_files(own_packages("own.model"), PLANNED_NS)))
 """
     assert python(code, PYTHONPATH=search_path(tmp_path)).split() == ["0", "model.py"]
 

@@ -11,7 +11,7 @@ import json, os, sys
 
 class Spy:
     def find_spec(self, name, *_):
-        if sys.orig_argv[1:3] == ["-m", "psysignal.stages"]:  # also in a forked job
+        if sys.orig_argv[1:3] == ["-m", "psysignal.steps"]:  # also in a forked job
             os.environ["SPIED_JOB"] = json.dumps(sys.orig_argv[3:5])
         if name.split(".")[0] == "psysignal" and "SPIED_JOB" in os.environ:
             with open(os.path.join(os.path.dirname(__file__), "imports.txt"), "a") as notes:

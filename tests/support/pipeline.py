@@ -14,6 +14,7 @@ from pathlib import Path
 
 import yaml
 
+DRY_RUN = ("--dry-run", "--printshellcmds")  # which lists every job
 ROOT = Path(__file__).resolve().parents[2]
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
@@ -120,11 +121,12 @@ class Workflow:
         return done.stdout
 
     def planned(self, *arguments):
-        return planned_jobs(self.run(*arguments, "--dry-run"))
+        return planned_jobs(self.run(*arguments, *DRY_RUN))
 
 
 def planned_jobs(output):
     """Jobs by rule, and under `fit:<experiment>` by experiment too."""
+    assert "Add -p" not in output
     jobs = Counter(re.findall(r"^(?:local)?rule (\w+):$", output, re.M))
     jobs.update(f"fit:{name}" for name in re.findall(r"output: \S*/([\w-]+)/folds/", output))
     return {name: count for name, count in jobs.items() if name not in ("all", "cohort", "gather")}

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 from support.cohorts import write_rr_files
-from support.pipeline import Workflow, planned_jobs, psysignal, read_csv
+from support.pipeline import DRY_RUN, Workflow, planned_jobs, psysignal, read_csv
 
 from psysignal.datasets.simulated import make_rr_dataset
 from psysignal.eeg.simulate import simulate_eeg, write_edf
@@ -96,9 +96,9 @@ def test_predict_scores_warns_and_refuses(study, rng):
 def test_a_changed_recording_is_read_again_and_no_other(study, rng):
     path = next(study.glob("*'3.csv"))
     path.touch()
-    assert planned_jobs(psysignal(*RUN, "--dry-run", cwd=study).stdout) == {}
+    assert planned_jobs(psysignal(*RUN, *DRY_RUN, cwd=study).stdout) == {}
     write_sensor_logger(path, simulate_rr(300, 0, rng))
-    jobs = planned_jobs(psysignal(*RUN, "--dry-run", cwd=study).stdout)
+    jobs = planned_jobs(psysignal(*RUN, *DRY_RUN, cwd=study).stdout)
     assert (jobs["read"], jobs["window"], jobs["fit"], jobs["model"]) == (1, 1, 6, 1)
 
 
@@ -128,10 +128,10 @@ def test_the_help_of_run_groups_its_flags():
     ("modules", "absent"),
     [
         ("cli", "numpy"),
-        ("planning.jobs, psysignal.stages.fit, psysignal.hrv.conv_knn", "numba mne keras"),
+        ("planning.planner, psysignal.steps.fit, psysignal.hrv.conv_knn", "numba mne keras"),
         ("stages.window, psysignal.eeg.best, psysignal.hrv.best", "numba keras"),
         ("commands.inspect, psysignal.commands.delineate", "sklearn pandas pyarrow keras"),
-        ("stages.launching.fork_client", "numpy"),
+        ("steps.launching.fork_client", "numpy"),
     ],
 )
 def test_heavy_libraries_load_only_where_they_are_used(modules, absent):

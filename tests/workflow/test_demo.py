@@ -15,9 +15,8 @@ from support.pipeline import ROOT, Workflow, metric, read_csv
 
 from psysignal.eeg.best import EEGBest
 from psysignal.hrv.best import HRVBest
-from psysignal.planning.estimate import every_job
-from psysignal.planning.jobs import Jobs
 from psysignal.planning.overrides import merged
+from psysignal.planning.planner import Planner, with_upstream
 from psysignal.planning.study import Study
 from psysignal.stages.shared.fold_data import FoldData
 from psysignal.stages.shared.stored_design import Split
@@ -30,7 +29,7 @@ MODELS = [("simulated_eeg", "eeg_best"), ("simulated_ecg", "neurokit")]
 
 def planned(demo):
     config = merged(yaml.safe_load((ROOT / "config.yaml").read_text()), demo.settings)
-    return Jobs(Study(config), list)
+    return Planner(Study(config))
 
 
 @pytest.fixture(scope="module")
@@ -65,22 +64,19 @@ def test_results_have_their_fixed_form_and_a_second_call_has_nothing_to_do(demo)
 
 def test_every_module_that_a_job_imported_is_covered_by_its_identity(demo):
     jobs, found = planned(demo), imported(demo.folder)
-    every = [*every_job(jobs), *(jobs.model(*model) for model in MODELS)]
-    by_call = {_call(job.stage, job.arguments): job for job in every}
+    models = [jobs.job("model", dataset=dataset, experiment=name) for dataset, name in MODELS]
+    by_identity = {job.identity: job for job in with_upstream([jobs.job("index"), *models])}
     stages = {
         path.stem
-        for path in (ROOT / "src/psysignal/stages").glob("*.py")
+        for path in (ROOT / "src/psysignal/steps").glob("*.py")
         if "def run(" in path.read_text()
     }
-    of_several = {"transfer", "tabulate", "fit_combined", "refit_combined", "added_value"}
+    of_several = {"transfer", "tabulate", "fit_combined", "added_value"}
     assert {stage for stage, _ in found} == stages - of_several  # datasets, or inputs
     assert any("psysignal.reporting.figures.performance" in modules for modules in found.values())
-    for call, modules in found.items():
-        assert uncovered(by_call[_call(*call)], modules) == set(), call
-
-
-def _call(stage, arguments):
-    return stage, json.dumps(json.loads(arguments), sort_keys=True)
+    for (step, order), modules in found.items():
+        job = by_identity[json.loads(order)["record"]["identity"]]
+        assert uncovered(job, modules) == set(), step
 
 
 @pytest.mark.parametrize(

@@ -12,15 +12,15 @@ import psutil
 import pytest
 from support.study import NO_REPORT, Study, ends_soon
 
-from psysignal.stages.launching.fork_client import SERVER
-from psysignal.stages.launching.forking import fork_server
+from psysignal.steps.launching.fork_client import SERVER
+from psysignal.steps.launching.forking import fork_server
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
 
 JOB = """
 import json, os, pathlib, sys, time
 ours = [name for name in sys.modules if name.startswith("psysignal")]
-from psysignal.stages.launching.fork_client import run_forked
+from psysignal.steps.launching.fork_client import run_forked
 if (status := run_forked()) is not None:
     sys.exit(status)
 found = {"loaded": "sklearn" in sys.modules, "ours": ours, "folder": os.getcwd()}

@@ -78,7 +78,9 @@ def test_its_pages_work_in_a_browser_and_the_methods_cover_each_input(study, pag
 def test_a_changed_predictor_redoes_no_signal(study):
     sheet = pd.read_csv(study / "s.csv")
     sheet.assign(score=-sheet.score).to_csv(study / "changed.csv", index=False)
-    planned = call(study, f"{RUN} {EXPERIMENTS} --dry-run".replace("s.csv", "changed.csv")).stdout
+    planned = call(
+        study, f"{RUN} {EXPERIMENTS} --dry-run -p".replace("s.csv", "changed.csv")
+    ).stdout
     assert "combined/folds" in planned
     assert "activity_best/folds/0.parquet\n    log" not in planned
     assert "rule read:" not in planned

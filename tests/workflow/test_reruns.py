@@ -101,7 +101,7 @@ def test_after_faults_the_next_command_gives_the_same_scores(done):
     before = [(done.folder / target).read_bytes() for target in targets]
 
     (done.folder / "fail").touch()
-    with (done.root / "src/psysignal/stages/fit.py").open("a") as code:
+    with (done.root / "src/psysignal/steps/fit.py").open("a") as code:
         code.write("X = 1\n")
     output = done.run(*targets, fails=True)
     assert "logs/simulated_rr/fit/mine/0.log" in output

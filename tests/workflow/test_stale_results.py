@@ -5,7 +5,7 @@ import shutil
 
 import psutil
 import pytest
-from support.pipeline import Workflow, metric, planned_jobs, psysignal, read_csv
+from support.pipeline import DRY_RUN, Workflow, metric, planned_jobs, psysignal, read_csv
 from support.study import NO_REPORT, Study, ends_soon, snapshot
 
 TRAP = "raise SystemExit('a stray module was imported')\n"
@@ -31,7 +31,7 @@ def labels_of(study):
 
 def test_copied_results_know_what_they_were_made_from(study):
     study.copy_results("copy")
-    assert planned_jobs(study.run("--dry-run").stdout) == {}
+    assert planned_jobs(study.run(*DRY_RUN).stdout) == {}
     study.swap_labels()
     study.run(*NO_REPORT)
     assert labels_of(study) == study.labels
@@ -55,7 +55,7 @@ def test_so_do_those_of_plain_snakemake(tmp_path):
 def test_a_dry_run_changes_nothing(study):
     before = snapshot(study.folder / "out")
     study.swap_labels()
-    assert planned_jobs(study.run("--dry-run").stdout)["fit"] == 2
+    assert planned_jobs(study.run(*DRY_RUN).stdout)["fit"] == 2
     study.run("--dry-run", out="new")
     assert snapshot(study.folder / "out") == before
     assert not (study.folder / "new").exists()
@@ -154,4 +154,4 @@ def test_a_results_folder_is_not_searched_for_modules(study):
 def test_touch_says_that_it_passes_old_results_for_current(study):
     study.swap_labels()
     assert "Warning: --touch" in study.run("--touch").stderr
-    assert planned_jobs(study.run("--dry-run").stdout) == {}
+    assert planned_jobs(study.run(*DRY_RUN).stdout) == {}

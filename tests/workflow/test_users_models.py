@@ -16,8 +16,8 @@ import psysignal
 from psysignal.eeg.features import band_shares, spectral_shape
 from psysignal.errors import ConfigError
 from psysignal.models.inputs import needed_layout
-from psysignal.planning.jobs import Jobs
 from psysignal.planning.overrides import merged
+from psysignal.planning.planner import Planner
 from psysignal.planning.study import Study
 
 RIEMANN = [
@@ -95,13 +95,18 @@ def test_frames_are_laid_out_as_the_steps_need(model, layout):
 
 def planned(**entry):
     config = yaml.safe_load((ROOT / "config.yaml").read_text())
-    return Jobs(Study(merged(config, {"experiments": {"own": {"signal": "eeg", **entry}}})), list)
+    return Planner(Study(merged(config, {"experiments": {"own": {"signal": "eeg", **entry}}})))
 
 
 def test_it_can_ask_for_memory_time_and_a_gpu():
     resources = {"mem_mb": 9000, "runtime": 77, "gpus": 1}
-    job = planned(model=RIEMANN, resources=resources).fit("moscow", "own", "0")
-    assert (job.resources(1), job.gpus, job.forks) == ({"mem_mb": 9000, "runtime": 77}, 1, False)
+    planner = planned(model=RIEMANN, resources=resources)
+    needs = (job := planner.job("fit", dataset="moscow", experiment="own", fold="0")).plan.needs
+    assert (needs.resources(1), needs.gpus, needs.forks) == (
+        {"mem_mb": 9000, "runtime": 77},
+        1,
+        False,
+    )
     assert "pyriemann.estimation" in job.modules
 
 

@@ -6,7 +6,8 @@ import pytest
 from support.cohorts import write_rr_files
 from support.pipeline import psysignal
 
-from psysignal.stages.launching.display import Display, failure_cause
+from psysignal.planning.job import Job, Needs, Plan
+from psysignal.steps.launching.terminal import Progress, failure_cause
 from psysignal.storage.store import read_windows
 
 FRAGILE = """
@@ -68,7 +69,7 @@ def test_from_estimate_through_a_failure_to_the_leaderboard(tmp_path, monkeypatc
     verbose = psysignal(*RUN, *BOTH, "--verbose", cwd=tmp_path)
     assert "Nothing to be done" in verbose.stderr
     assert verbose.stdout == done.stdout
-    whole = psysignal(*RUN, *BOTH, "--no-thin", "--dry-run", cwd=tmp_path)
+    whole = psysignal(*RUN, *BOTH, "--no-thin", "--dry-run", "--verbose", cwd=tmp_path)
     assert "thinned" not in whole.stderr
     assert "rule window" in whole.stdout
 
@@ -87,14 +88,19 @@ def test_the_cause_is_taken_from_the_log(tmp_path, log, cause):
     assert failure_cause(tmp_path / "log").startswith(cause)
 
 
-def test_time_left_follows_the_pace_and_a_terminal_gets_one_bar(tmp_path, monkeypatch, capsys):
+def fold_job(experiment, fold):
+    wildcards = {"experiment": experiment, "fold": str(fold)}
+    return Job("fit", wildcards, Plan(None, needs=Needs(seconds=600)), (), "", "", "")
+
+
+def test_time_left_follows_the_pace_and_a_terminal_gets_one_bar(monkeypatch, capsys):
     monkeypatch.setattr("time.monotonic", lambda: clock)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     clock = 0
-    with Display(tmp_path, cores=2) as display:
-        display.show("planned", seconds=1200, jobs=2)
-        clock = 900  # three times as long as was likely
-        display.show("finished", seconds=600)
+    progress = Progress(jobs := [fold_job("a", 0), fold_job("a", 1)], cores=2)
+    clock = 900  # three times as long as was likely
+    progress.finish(jobs[0])
+    progress.stop(succeeded=False)
     shown = capsys.readouterr().err
     assert shown.count("\n") == 1
     assert re.search(
@@ -104,12 +110,8 @@ def test_time_left_follows_the_pace_and_a_terminal_gets_one_bar(tmp_path, monkey
 
 def test_each_failed_experiment_is_named_though_their_cause_is_one(tmp_path, capsys):
     (tmp_path / "log").write_text("Error: too short\n")
-    with Display(tmp_path, cores=1) as display:
-        for name in (
-            "fit (experiment a, fold 0)",
-            "fit (experiment a, fold 1)",
-            "fit (experiment b, fold 0)",
-        ):
-            display.show("failed", seconds=1, name=name, log="log")
+    progress = Progress(jobs := [fold_job("a", 0), fold_job("a", 1), fold_job("b", 0)], cores=1)
+    for job in jobs:
+        progress.fail(job, tmp_path / "log")
     shown = capsys.readouterr().err
     assert [shown.count(text) for text in ("experiment a", "experiment b", "too short")] == [1] * 3

@@ -1,19 +1,26 @@
+# Snakemake downloads everything again when the text of this shell command changes.
+step = PIPELINE.step("fetch")
+
+
 rule fetch:
     """Download, copy from the mirror or simulate; then verify. Its stdout is for the user."""
+    input:
+        unpack(step.inputs),
     output:
-        directory(path("{dataset}/_source/{source}")),
+        **step.outputs(
+            folder="{dataset}/_source/{source}/",
+        ),
     log:
         path("logs/{dataset}/fetch/{source}.log"),
+    priority: step.priority
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("fetch"),
-        runtime=minutes("fetch"),
+        **step.resources,
     params:
-        settings=settings("fetch"),
-        python=python("fetch"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages fetch {params.settings:q}"
-        " --output {output:q} 2> {log:q}"
+        "{params.command} --folder {output.folder:q} 2> {log:q}"

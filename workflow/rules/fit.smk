@@ -1,109 +1,111 @@
+step = PIPELINE.step("fit")
+
+
 rule fit:
     """Fit one fold and score its test windows."""
     input:
-        split=path("{dataset}/{experiment}/split.parquet"),
-        everyone=each("{dataset}/_windows/{windows}", GATHERED),
-        noise=each("{dataset}/_source/{noise}"),
+        unpack(step.inputs),
     output:
-        path("{dataset}/{experiment}/folds/{fold}.parquet"),
+        **step.outputs(
+            scores="{dataset}/{experiment}/folds/{fold}.parquet",
+        ),
     log:
         path("logs/{dataset}/fit/{experiment}/{fold}.log"),
+    priority: step.priority
+    localrule: IN_SUBMISSION_WITHOUT_GPU
     conda:
         ENVIRONMENT
-    threads: threads_of("fit")
+    threads: step.threads
     resources:
-        mem_mb=memory("fit"),
-        runtime=minutes("fit"),
-        gpu=gpus("fit"),
+        **step.resources,
     params:
-        settings=settings("fit"),
-        python=python("fit"),
-        stage=stage("fit"),
-        windows=folder_of("everyone"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages {params.stage} {params.settings:q}"
-        " --split {input.split:q} --windows {params.windows:q} --threads {threads}"
-        " --noise={input.noise:q} --output {output:q} > {log:q} 2>&1"
+        "{params.command} --split {input.split:q} --windows {input.windows:q}"
+        " --noise {input.noise:q} --scores {output.scores:q} > {log:q} 2>&1"
+
+
+step = PIPELINE.step("fit_share")
 
 
 rule fit_share:
     """Fit one fold on a share of its training people, for a learning curve."""
     input:
-        split=path("{dataset}/{experiment}/split.parquet"),
-        everyone=each("{dataset}/_windows/{windows}", GATHERED),
+        unpack(step.inputs),
     output:
-        path("{dataset}/{experiment}/shares/{share}/{fold}.parquet"),
+        **step.outputs(
+            scores="{dataset}/{experiment}/shares/{share}/{fold}.parquet",
+        ),
     log:
         path("logs/{dataset}/fit/{experiment}/{fold}-{share}.log"),
+    priority: step.priority
+    localrule: IN_SUBMISSION_WITHOUT_GPU
     conda:
         ENVIRONMENT
-    threads: threads_of("fit_share")
+    threads: step.threads
     resources:
-        mem_mb=memory("fit_share"),
-        runtime=minutes("fit_share"),
-        gpu=gpus("fit_share"),
+        **step.resources,
     params:
-        settings=settings("fit_share"),
-        python=python("fit_share"),
-        stage=stage("fit_share"),
-        windows=folder_of("everyone"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages {params.stage} {params.settings:q}"
-        " --split {input.split:q} --windows {params.windows:q} --threads {threads}"
-        " --output {output:q} > {log:q} 2>&1"
+        "{params.command} --split {input.split:q} --windows {input.windows:q}"
+        " --scores {output.scores:q} > {log:q} 2>&1"
+
+
+step = PIPELINE.step("shuffle")
 
 
 rule shuffle:
-    """Fit every fold again under shuffled labels. Runs only for an experiment with `full_refits`."""
+    """Fit every fold again under shuffled labels, for an experiment with `full_refits`."""
     input:
-        split=path("{dataset}/{experiment}/split.parquet"),
-        everyone=each("{dataset}/_windows/{windows}", GATHERED),
+        unpack(step.inputs),
     output:
-        path("{dataset}/{experiment}/shuffles/{most}.parquet"),
+        **step.outputs(
+            table="{dataset}/{experiment}/shuffles/{n_permutations}.parquet",
+        ),
     log:
-        path("logs/{dataset}/shuffle/{experiment}/{most}.log"),
+        path("logs/{dataset}/shuffle/{experiment}/{n_permutations}.log"),
+    priority: step.priority
+    localrule: IN_SUBMISSION_WITHOUT_GPU
     conda:
         ENVIRONMENT
-    threads: threads_of("shuffle")
+    threads: step.threads
     resources:
-        mem_mb=memory("shuffle"),
-        runtime=minutes("shuffle"),
-        gpu=gpus("shuffle"),
+        **step.resources,
     params:
-        settings=settings("shuffle"),
-        python=python("shuffle"),
-        windows=folder_of("everyone"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages shuffle {params.settings:q}"
-        " --split {input.split:q} --windows {params.windows:q} --threads {threads}"
-        " --output {output:q} > {log:q} 2>&1"
+        "{params.command} --split {input.split:q} --windows {input.windows:q}"
+        " --table {output.table:q} > {log:q} 2>&1"
+
+
+step = PIPELINE.step("model")
 
 
 rule model:
     """Refit on everyone and save the model. Runs only on request."""
     input:
-        split=path("{dataset}/{experiment}/split.parquet"),
-        everyone=each("{dataset}/_windows/{windows}", GATHERED),
-        noise=each("{dataset}/_source/{noise}"),
-        summary=path("{dataset}/{experiment}/summary.json"),
-        recordings=each("{dataset}/_recordings/{cleaning}/{batch}.done"),
+        unpack(step.inputs),
     output:
-        directory(path("{dataset}/{experiment}/model")),
+        **step.outputs(
+            folder="{dataset}/{experiment}/model/",
+        ),
     log:
         path("logs/{dataset}/model/{experiment}.log"),
+    priority: step.priority
+    localrule: IN_SUBMISSION_WITHOUT_GPU
     conda:
         ENVIRONMENT
-    threads: threads_of("model")
+    threads: step.threads
     resources:
-        mem_mb=memory("model"),
-        runtime=minutes("model"),
-        gpu=gpus("model"),
+        **step.resources,
     params:
-        settings=settings("model"),
-        python=python("model"),
-        stage=stage("model"),
-        windows=folder_of("everyone"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages {params.stage} {params.settings:q}"
-        " --split {input.split:q} --windows {params.windows:q} --threads {threads}"
-        " --noise={input.noise:q} --output {output:q} > {log:q} 2>&1"
+        "{params.command} --split {input.split:q} --windows {input.windows:q}"
+        " --recordings {input.recordings:q} --noise {input.noise:q}"
+        " --folder {output.folder:q} > {log:q} 2>&1"

@@ -1,21 +1,26 @@
+step = PIPELINE.step("read")
+
+
 rule read:
-    """Read and clean the files of a batch of people. A cohort's files have no source folder."""
+    """Read and clean the files of a batch of people."""
     input:
-        source=each("{dataset}/_source/{source}"),
+        unpack(step.inputs),
     output:
-        path("{dataset}/_recordings/{cleaning}/{batch}.done"),
+        **step.outputs(
+            folder="{dataset}/_recordings/_batches/{cleaning}/{batch}/",
+        ),
     log:
         path("logs/{dataset}/read/{cleaning}/{batch}.log"),
+    priority: step.priority
+    localrule: IN_SUBMISSION
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("read"),
-        runtime=minutes("read"),
+        **step.resources,
         one_at_a_time=1,
     params:
-        settings=settings("read"),
-        python=python("read"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages read {params.settings:q}"
-        " --output {output:q} > {log:q} 2>&1"
+        "{params.command} --sources {input.sources:q} --folder {output.folder:q}" " > {log:q} 2>&1"

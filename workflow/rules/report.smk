@@ -1,59 +1,76 @@
+step = PIPELINE.step("dataset_report")
+
+
 rule dataset_report:
     """Execute a dataset's notebook, render it, and write what a manuscript needs."""
     input:
-        summaries=each("{dataset}/{experiment}/summary.json"),
-        confounds=path("{dataset}/confounds{substudy}.csv"),
-        table1=path("{dataset}/table1{substudy}.csv"),
-        features=each("{dataset}/{features}"),
-        added_value=each("{dataset}/{added_value}"),
-        parts=each("report/{dataset}{part}.json"),
+        unpack(step.inputs),
     output:
-        page=path("report/{dataset}{substudy}.html"),
-        notebook=path("report/{dataset}{substudy}.ipynb"),
-        card=path("report/{dataset}{substudy}.json"),
-        paper=multiext(
-            path("report/paper/{dataset}{substudy}"),
-            "_methods.txt",
-            "_results.txt",
-            "_captions.txt",
-            "_references.bib",
+        **step.outputs(
+            page="report/{dataset}{substudy}.html",
+            notebook="report/{dataset}{substudy}.ipynb",
+            card="report/{dataset}{substudy}.json",
+            methods="report/paper/{dataset}{substudy}_methods.txt",
+            results="report/paper/{dataset}{substudy}_results.txt",
+            captions="report/paper/{dataset}{substudy}_captions.txt",
+            references="report/paper/{dataset}{substudy}_references.bib",
+            manuscript="{dataset}/_manuscript{substudy}/",
         ),
     log:
         path("logs/{dataset}/report{substudy}.log"),
+    priority: step.priority
+    localrule: IN_SUBMISSION
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("dataset_report"),
-        runtime=minutes("dataset_report"),
+        **step.resources,
     params:
-        settings=settings("dataset_report"),
-        python=python("dataset_report"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages report {params.settings:q}"
-        " --output {output.page:q} > {log:q} 2>&1"
+        "{params.command} --page {output.page:q} --manuscript {output.manuscript:q}"
+        " > {log:q} 2>&1"
+
+
+rule manuscript_file:
+    """Give one numbered figure or table to whatever asks for it by name."""
+    input:
+        folder=path("{dataset}/_manuscript{substudy}"),
+    output:
+        PIPELINE.pattern("report/paper/{dataset}{substudy}_{item}"),
+    log:
+        path("logs/{dataset}/manuscript{substudy}/{item}.log"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        "cp {input:q}/{wildcards.item} {output:q} 2> {log:q}"
+
+
+step = PIPELINE.step("index")
 
 
 rule index:
     """The way into all reports, those of earlier runs included."""
     input:
-        pages=each("report/{dataset}.html"),
-        transfers=transfers("transfer/{experiment}/{dataset}/{other}/summary.json"),
+        unpack(step.inputs),
     output:
-        page=path("report/index.html"),
-        notebook=path("report/index.ipynb"),
+        **step.outputs(
+            page="report/index.html",
+            notebook="report/index.ipynb",
+        ),
     log:
         path("logs/index.log"),
+    priority: step.priority
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("index"),
-        runtime=minutes("index"),
+        **step.resources,
     params:
-        settings=settings("index"),
-        python=python("index"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages report {params.settings:q}"
-        " --output {output.page:q} > {log:q} 2>&1"
+        "{params.command} --page {output.page:q} > {log:q} 2>&1"

@@ -1,106 +1,116 @@
-rule score:
-    """Gather a classifier's folds into scores for people, and metrics."""
-    input:
-        split=path("{dataset}/{experiment}/split.parquet"),
-        folds=each("{dataset}/{experiment}/folds/{fold}.parquet"),
-        shares=each("{dataset}/{experiment}/shares/{share}/{fold}.parquet"),
-        shuffles=each("{dataset}/{experiment}/shuffles/{most}.parquet"),
-    output:
-        summary=path("{dataset}/{experiment}/summary.json"),
-        persons=path("{dataset}/{experiment}/persons.csv"),
-        metrics=path("{dataset}/{experiment}/metrics.csv"),
-        folds=path("{dataset}/{experiment}/folds.csv"),
-    log:
-        path("logs/{dataset}/score/{experiment}.log"),
-    wildcard_constraints:
-        dataset="|".join(CLASSIFIED),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("score"),
-        runtime=minutes("score"),
-    params:
-        settings=settings("score"),
-        python=python("score"),
-    shell:
-        "{params.python} -m psysignal.stages score {params.settings:q}"
-        " --shuffles={input.shuffles:q}"
-        " --output {output.summary:q} > {log:q} 2>&1"
+# Designs with other tables beside these get a rule of their own, such as score_confusion.
+for step in PIPELINE.variants("score", CLASSIFIED):
+
+    rule:
+        """Gather a classifier's folds into scores for people, and metrics."""
+        name:
+            step.name
+        input:
+            unpack(step.inputs),
+        output:
+            **step.outputs(
+                summary="{dataset}/{experiment}/summary.json",
+                persons="{dataset}/{experiment}/persons.csv",
+                metrics="{dataset}/{experiment}/metrics.csv",
+                folds="{dataset}/{experiment}/folds.csv",
+            ),
+        log:
+            path("logs/{dataset}/score/{experiment}.log"),
+        priority: step.priority
+        localrule: IN_SUBMISSION
+        conda:
+            ENVIRONMENT
+        threads: step.threads
+        resources:
+            **step.resources,
+        params:
+            identity=step.identity,
+            command=step.command,
+        shell:
+            "{params.command} --shuffles {input.shuffles:q} --summary {output.summary:q}"
+            " > {log:q} 2>&1"
+
+
+step = PIPELINE.step("score_waves", DELINEATED)
 
 
 rule score_waves:
     """Match a delineator's waves with the marked ones, which are stored with the windows."""
     input:
-        split=path("{dataset}/{experiment}/split.parquet"),
-        folds=each("{dataset}/{experiment}/folds/{fold}.parquet"),
-        windows=each("{dataset}/_windows/{windows}/{batch}.done"),
+        unpack(step.inputs),
     output:
-        summary=path("{dataset}/{experiment}/summary.json"),
-        matches=path("{dataset}/{experiment}/matches.parquet"),
-        metrics=path("{dataset}/{experiment}/metrics.csv"),
+        **step.outputs(
+            summary="{dataset}/{experiment}/summary.json",
+            matches="{dataset}/{experiment}/matches.parquet",
+            metrics="{dataset}/{experiment}/metrics.csv",
+        ),
     log:
         path("logs/{dataset}/score/{experiment}.log"),
-    wildcard_constraints:
-        dataset="|".join(DELINEATED),
+    priority: step.priority
+    localrule: IN_SUBMISSION
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("score_waves"),
-        runtime=minutes("score_waves"),
+        **step.resources,
     params:
-        settings=settings("score_waves"),
-        python=python("score_waves"),
-        windows=folder_of("windows"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages score_waves {params.settings:q}"
-        " --windows {params.windows:q}"
-        " --output {output.summary:q} > {log:q} 2>&1"
+        "{params.command} --split {input.split:q} --folds {input.folds:q}"
+        " --windows {input.windows:q} --summary {output.summary:q} > {log:q} 2>&1"
+
+
+step = PIPELINE.step("added_value")
 
 
 rule added_value:
     """Say what each of several inputs adds to the others."""
     input:
-        summaries=each("{dataset}/{combined}/summary.json"),
-        splits=each("{dataset}/{combined}/split.parquet"),
-        folds=each("{dataset}/{combined}/folds/{fold}.parquet"),
+        unpack(step.inputs),
     output:
-        path("{dataset}/added_value.csv"),
+        **step.outputs(
+            table="{dataset}/added_value.csv",
+        ),
     log:
         path("logs/{dataset}/added_value.log"),
+    priority: step.priority
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("added_value"),
-        runtime=minutes("added_value"),
+        **step.resources,
     params:
-        settings=settings("added_value"),
-        python=python("added_value"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages added_value {params.settings:q}"
-        " --output {output:q} > {log:q} 2>&1"
+        "{params.command} --table {output.table:q} > {log:q} 2>&1"
+
+
+step = PIPELINE.step("confounds")
 
 
 rule confounds:
     """Describe each further column by group, and say how well it predicts the label alone."""
+    input:
+        unpack(step.inputs),
     output:
-        confounds=path("{dataset}/confounds{substudy}.csv"),
-        table1=path("{dataset}/table1{substudy}.csv"),
+        **step.outputs(
+            confounds="{dataset}/confounds{substudy}.csv",
+            table1="{dataset}/table1{substudy}.csv",
+        ),
     log:
         path("logs/{dataset}/confounds{substudy}.log"),
+    priority: step.priority
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("confounds"),
-        runtime=minutes("confounds"),
+        **step.resources,
     params:
-        settings=settings("confounds"),
-        python=python("confounds"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages confounds {params.settings:q}"
-        " --output {output.confounds:q} > {log:q} 2>&1"
+        "{params.command} --table {output.confounds:q} > {log:q} 2>&1"

@@ -1,45 +1,53 @@
+step = PIPELINE.step("people")
+
+
 rule people:
     """List who is in a dataset."""
+    input:
+        unpack(step.inputs),
     output:
-        path("{dataset}/_people{substudy}.parquet"),
+        **step.outputs(
+            table="{dataset}/_people{substudy}.parquet",
+        ),
     log:
         path("logs/{dataset}/people{substudy}.log"),
+    priority: step.priority
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("people"),
-        runtime=minutes("people"),
+        **step.resources,
     params:
-        settings=settings("people"),
-        python=python("people"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages people {params.settings:q}"
-        " --output {output:q} > {log:q} 2>&1"
+        "{params.command} --table {output.table:q} > {log:q} 2>&1"
+
+
+step = PIPELINE.step("split")
 
 
 rule split:
     """Say who trains and who is tested in each fold."""
     input:
-        people=each("{dataset}/_people{substudy}.parquet"),
-        windows=each("{dataset}/_windows/{windows}/{batch}.done"),
+        unpack(step.inputs),
     output:
-        path("{dataset}/{experiment}/split.parquet"),
+        **step.outputs(
+            split="{dataset}/{experiment}/split.parquet",
+        ),
     log:
         path("logs/{dataset}/split/{experiment}.log"),
+    priority: step.priority
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("split"),
-        runtime=minutes("split"),
+        **step.resources,
     params:
-        settings=settings("split"),
-        python=python("split"),
-        windows=folder_of("windows"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages split {params.settings:q}"
-        " --people {input.people:q} --windows {params.windows:q}"
-        " --output {output:q} > {log:q} 2>&1"
+        "{params.command} --people {input.people:q} --windows {input.windows:q}"
+        " --split {output.split:q} > {log:q} 2>&1"

@@ -1,67 +1,84 @@
+step = PIPELINE.step("window")
+
+
 rule window:
     """Cut a batch of people's recordings into windows, and store their label-free measures."""
     input:
-        recordings=each("{dataset}/_recordings/{cleaning}/{batch}.done"),
+        unpack(step.inputs),
     output:
-        path("{dataset}/_windows/{windows}/{batch}.done"),
+        **step.outputs(
+            folder="{dataset}/_windows/_batches/{windows}/{batch}/",
+        ),
     log:
         path("logs/{dataset}/window/{windows}/{batch}.log"),
+    priority: step.priority
+    localrule: IN_SUBMISSION
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("window"),
-        runtime=minutes("window"),
+        **step.resources,
         one_at_a_time=1,
     params:
-        settings=settings("window"),
-        python=python("window"),
-        stage=stage("window"),
-        recordings=folder_of("recordings"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages {params.stage} {params.settings:q}"
-        " --recordings={params.recordings:q}"
-        " --output {output:q} > {log:q} 2>&1"
+        "{params.command} --recordings {input.recordings:q} --folder {output.folder:q}"
+        " > {log:q} 2>&1"
+
+
+step = PIPELINE.step("gather")
 
 
 rule gather:
-    """Stand for everyone's windows, so that the DAG does not grow with folds times batches."""
+    """Link the batches' recordings or windows into one folder, which has everyone's."""
     input:
-        windows=each("{dataset}/_windows/{windows}/{batch}.done"),
+        unpack(step.inputs),
     output:
-        path("{dataset}/_windows/{windows}", GATHERED),
+        **step.outputs(
+            folder="{dataset}/_{kind}/{key}/",
+        ),
     log:
-        path("logs/{dataset}/gather/{windows}.log"),
+        path("logs/{dataset}/gather/{kind}/{key}.log"),
+    priority: step.priority
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: step.threads
     resources:
-        mem_mb=memory("gather"),
-        runtime=minutes("gather"),
-    shell:
-        "touch {output:q} 2> {log:q}"
-
-
-rule describe:
-    """Measure each person's recordings as `psysignal features` does, and keep a picture of them."""
-    input:
-        sources=each("{dataset}/_source/{source}"),
-        recordings=each("{dataset}/_recordings/{uncleaned}/{batch}.done"),
-    output:
-        features=path("{dataset}/features.csv"),
-        descriptions=path("{dataset}/_descriptions.parquet"),
-    log:
-        path("logs/{dataset}/describe.log"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("describe"),
-        runtime=minutes("describe"),
+        **step.resources,
     params:
-        settings=settings("describe"),
-        python=python("describe"),
+        identity=step.identity,
+        command=step.command,
     shell:
-        "{params.python} -m psysignal.stages describe {params.settings:q}"
-        " --output {output.features:q} > {log:q} 2>&1"
+        "{params.command} --batches {input.batches:q} --folder {output.folder:q}" " > {log:q} 2>&1"
+
+
+for step in PIPELINE.variants("describe"):
+
+    rule:
+        """Measure each person's recordings as `psysignal features` does, and keep a picture."""
+        name:
+            step.name
+        input:
+            unpack(step.inputs),
+        output:
+            **step.outputs(
+                features="{dataset}/features.csv",
+                descriptions="{dataset}/_descriptions.parquet",
+            ),
+        log:
+            path("logs/{dataset}/describe.log"),
+        priority: step.priority
+        localrule: IN_SUBMISSION
+        conda:
+            ENVIRONMENT
+        threads: step.threads
+        resources:
+            **step.resources,
+        params:
+            identity=step.identity,
+            command=step.command,
+        shell:
+            "{params.command} --sources {input.sources:q} --recordings {input.recordings:q}"
+            " --features {output.features:q} > {log:q} 2>&1"

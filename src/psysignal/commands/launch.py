@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,19 +17,26 @@ from psysignal.cohort.manifest import Manifest
 from psysignal.cohort.sheet import Sheet
 from psysignal.commands.outputs import check_no_input_among
 from psysignal.commands.snakemake_flags import Flags
-from psysignal.commands.watch import watch
 from psysignal.errors import InputError
 from psysignal.planning.outdated import mark_outdated
 from psysignal.planning.study import Study
 from psysignal.runtime import lifeline
 from psysignal.runtime.caches import cache_environment
+from psysignal.runtime.console import say
 from psysignal.runtime.imports import MODEL_FOLDER
 from psysignal.runtime.locations import PROVENANCE
-from psysignal.stages.launching.claims import UNLOCK_ADVICE, Claim, claimed, snakemake_locks
-from psysignal.stages.launching.events import LAUNCHED
+from psysignal.steps.launching.claims import (
+    UNLOCK_ADVICE,
+    Claim,
+    claimed,
+    needs_unlock,
+    snakemake_locks,
+)
+from psysignal.steps.launching.terminal import LAUNCHED, VERBOSE, WATCHED
 from psysignal.storage.files import write_json, write_text
 
 MANIFEST, _CONFIG = "cohort/_manifest.json", "cohort/_config.yaml"
+_LOG = "logs/snakemake.log"
 _TABLES = ("features.csv", "confounds.csv", "table1.csv", "retest.csv", "added_value.csv")
 _LOOKED_AT = (
     "cohort",
@@ -100,10 +108,28 @@ class Launch:
         targets = dict.fromkeys([*self.targets, *self.flags.targets])
         command = [sys.executable, "-m", "snakemake", *targets, *self.flags.arguments]
         command += ["--configfile", configfile]
-        environment = _environment() | {lifeline.PARENT: str(claim or ""), LAUNCHED: "1"}
-        if self.flags.runs and not (self.verbose or self.flags.shown):
-            return watch(command, workdir, environment, self.flags.cores or 1)
-        return subprocess.run(command, cwd=workdir, env=environment, check=False).returncode
+        is_watched = self.flags.runs and not (self.verbose or self.flags.shown)
+        environment = _environment() | {lifeline.PARENT: str(claim or "")}
+        environment[LAUNCHED] = VERBOSE if self.verbose else ""
+        with ExitStack() as stack:
+            streams: dict[str, Any] = {}
+            if is_watched:
+                (workdir / _LOG).parent.mkdir(exist_ok=True)
+                stack.callback(os.close, terminal := os.dup(2))
+                environment[WATCHED] = str(terminal)
+                log = stack.enter_context((workdir / _LOG).open("wb"))
+                streams = {"stderr": log, "pass_fds": [terminal]}
+            snakemake = subprocess.Popen(command, cwd=workdir, env=environment, **streams)
+            while snakemake.returncode is None:
+                with suppress(KeyboardInterrupt):  # which reaches Snakemake too, and it cleans up
+                    snakemake.wait()
+        if snakemake.returncode and is_watched:
+            first = f" First {UNLOCK_ADVICE}." if needs_unlock(workdir) else ""
+            say(
+                "The run stopped. What is finished is kept, and the same command goes on from "
+                f"there.{first} Snakemake's log: {workdir / _LOG}"
+            )
+        return snakemake.returncode
 
 
 def _environment() -> dict[str, str]:

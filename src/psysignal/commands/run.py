@@ -20,24 +20,24 @@ from psysignal.cohort.visits import order_visits
 from psysignal.commands.launch import Launch, check_results_folder
 from psysignal.commands.run_config import Options, make_config
 from psysignal.datasets.design import design_with_covariates
-from psysignal.errors import ConfigError, counted, some_of
+from psysignal.errors import ConfigError, some_of
 from psysignal.evaluation.design.adjustment import leaves_out
 from psysignal.evaluation.design.protocols import PROTOCOLS
 from psysignal.evaluation.statistics.confounds import why_not_adjustable
-from psysignal.planning.estimate import estimate
+from psysignal.planning.estimate import forecast
 from psysignal.planning.experiments import (
     Experiment,
     expand_entries,
     select_patterns,
 )
-from psysignal.planning.jobs import Jobs
 from psysignal.planning.outdated import mark_outdated, outdated_warning
+from psysignal.planning.planner import Planner, with_upstream
 from psysignal.planning.signals import INPUTS
 from psysignal.planning.study import Study
 from psysignal.readers.base.options import ReadOptions
 from psysignal.reporting.sections.inputs import unequal_inputs
 from psysignal.reporting.terminal import added_value_lines, cautions, leaderboard
-from psysignal.runtime.console import duration, progress, say, warn
+from psysignal.runtime.console import progress, say, warn
 from psysignal.runtime.locations import PAPER
 from psysignal.signals.channels import channel_name
 from psysignal.signals.thinning import thinning_note
@@ -92,7 +92,8 @@ def run(sheet: Sheet, options: Options) -> int:
     say(f"{who}; running {', '.join(one.name for one in experiments)}")
     if note := thinning_note({one.name: one.thin_to for one in experiments}):
         say(note)
-    say(_forecast(study, saved, flags.cores, again=(out / "logs").exists()))
+    if flags.runs:
+        say(_forecast(study, saved, flags.cores, again=(out / "logs").exists()))
     targets = ["cohort", *(f"cohort/{name}/model" for name in saved)]
     status = Launch(out, manifest, config, targets, flags, options.verbose).run(study)
     if status == 0 and flags.runs:
@@ -104,7 +105,7 @@ def run(sheet: Sheet, options: Options) -> int:
         for caution in cautions(out / "cohort", folders):
             warn(caution)
         print(leaderboard(folders))
-        if Jobs(study, list).compared("cohort"):
+        if study.compared("cohort"):
             print(added_value_lines(out / "cohort" / "added_value.csv"), end="")
     return status
 
@@ -164,13 +165,9 @@ def _idle_flags(options: Options, study: Study, experiments: list[Experiment]) -
 
 
 def _forecast(study: Study, saved: list[str], cores: int | None, again: bool) -> str:
-    models = [("cohort", name) for name in saved]
-    found = estimate(Jobs(study, lambda: ["cohort"]), models, cores or 1)
-    time, memory = duration(found.seconds), f"{found.peak_mb / 1000:.1f} GB of memory"
-    if cores:
-        text = f"Estimate: about {time} on {counted(cores, 'core')}, and {memory}"
-    else:
-        text = f"Estimate: about {time} of work in {found.jobs:,} jobs, each within {memory}"
+    planner = Planner(study)
+    models = [planner.job("model", dataset="cohort", experiment=name) for name in saved]
+    text = forecast(with_upstream([planner.job("index"), *models]), cores)
     return text + ("; less where results are up to date." if again else ".")
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from psysignal.planning.overrides import with_arguments
 from psysignal.runtime.locations import pipeline_root
 
+_LOGGER = "psysignal"  # which the default profile names
 _ALL = ("--cores", "all")
 _PROFILE_FLAGS = ("--profile", "--workflow-profile")
 _LOOKING = (
@@ -88,7 +89,7 @@ def read_flags(given: list[str], out: Path, cores: int | None) -> Flags:
         looks=looks,
         unlocks=parsed.unlock or parsed.nolock,
         touches=parsed.touch,
-        shown=parsed.printshellcmds or parsed.quiet is not None or bool(parsed.logger),
+        shown=parsed.printshellcmds or parsed.quiet is not None or parsed.logger != [_LOGGER],
     )
 
 

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import ast
 import hashlib
+import time
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from psysignal._moved import finder
 from psysignal.planning.libraries import is_library, locations, release_digest
+from psysignal.runtime.imports import split_path
 from psysignal.runtime.locations import PACKAGE
 from psysignal.storage.files import short_digest
 
-_STAMPS: dict[Path, int | None] = {}  # of each file, as it was parsed
+PLANNED_NS = time.time_ns()  # no file is parsed before this
+_FORMATS = "psysignal.readers.formats.registry"
 
 
 class _Parsed(NamedTuple):
@@ -23,16 +26,17 @@ class _Parsed(NamedTuple):
 
 
 @cache
-def code_digest(*modules: str) -> str:
-    """Changes with the code of `modules` and of all that they import from their own packages.
+def code_digest(*modules: str, unused: frozenset[str] = frozenset()) -> str:
+    """Return a digest of `modules` and of all that they import from their own packages.
 
     Comments, docstrings, layout and `__version__` do not count. Another installed package that is
-    named directly, as a user's estimator is, counts by its release.
+    named directly, as a user's estimator is, counts by its release. The `unused` formats count only
+    where something else than the list of all formats imports them.
     """
-    return short_digest(fingerprints(*modules))
+    return short_digest(fingerprints(*modules, unused=unused))
 
 
-def fingerprints(*modules: str) -> dict[str, str]:
+def fingerprints(*modules: str, unused: frozenset[str] = frozenset()) -> dict[str, str]:
     seen: dict[str, str] = {}
     for start in modules:
         package = start.partition(".")[0]
@@ -44,32 +48,45 @@ def fingerprints(*modules: str) -> dict[str, str]:
             module = waiting.pop()
             if module and module not in seen and (path := _find(module)):
                 seen[module], imported, _ = _parse(path, module)
+                if module == _FORMATS:
+                    imported = [name for name in imported if name not in unused]
                 waiting += [name for name in imported if _is_followed(name, package)]
                 waiting.append(module.rpartition(".")[0])  # importing it runs its package
     return seen
 
 
 def imported_libraries(*modules: str) -> set[str]:
-    """What `modules`, and the code that they use, import from elsewhere as they load."""
-    found = set(modules)
+    """Return what `modules`, and the code that they use, import from elsewhere as they load."""
+    imported, packages = set(modules), own_packages(*modules)
     for module in fingerprints(*modules):
-        if (path := _find(module)) in _STAMPS and path:
-            found.update(_parse(path, module).at_load)
-    return {name for name in found if is_library(name.partition(".")[0])}
-
-
-def edited_files(*modules: str) -> set[Path]:
-    """Those behind `code_digest` that have changed since this process took it."""
-    return {path for path in _files(*modules) if _stamp(path) != _STAMPS[path]}
+        if module.partition(".")[0] in packages and (path := _find(module)):
+            imported.update(_parse(path, module).at_load)
+    return {name for name in imported if is_library(name.partition(".")[0])}
 
 
 @cache
-def _files(*modules: str) -> list[Path]:
-    return [path for path in map(_find, fingerprints(*modules)) if path and path in _STAMPS]
+def own_packages(*modules: str) -> list[str]:
+    """Return the packages whose files are behind `code_digest`: ours, and a user's own."""
+    packages = {module.partition(".")[0] for module in fingerprints(*modules)}
+    return sorted(name for name in packages if name == "psysignal" or not is_library(name))
 
 
-def _stamp(path: Path) -> int | None:
-    return path.stat().st_mtime_ns if path.exists() else None
+@cache
+def unused_formats(signals: frozenset[str]) -> frozenset[str]:
+    """Return the modules of the file formats that hold none of these signals."""
+    from psysignal.readers.formats.registry import FORMATS
+
+    used, listed = set(), set()
+    for file_format in FORMATS:
+        listed.add(module := getattr(file_format.read, "func", file_format.read).__module__)
+        if signals & set(file_format.kinds):
+            used.add(module)
+    return frozenset(listed - used)
+
+
+def module_of(path: str) -> str:
+    """Return the module that defines what an import path names."""
+    return split_path(present_path(path.replace(":", ".")))[0]
 
 
 def _is_followed(module: str, package: str) -> bool:
@@ -93,9 +110,10 @@ def _find(module: str) -> Path | None:
 
 @cache
 def _parse(path: Path, module: str) -> _Parsed:
-    _STAMPS[path] = _stamp(path)
     tree = ast.parse(path.read_bytes())
     tree.body = [node for node in tree.body if not _sets_version(node)]
+    if module.startswith("psysignal.steps."):
+        tree.body = [node for node in tree.body if not _only_plans(node)]
     imported: list[str] = []
     for node in ast.walk(tree):
         imported += _imports(node, path, module)
@@ -143,3 +161,10 @@ def _listed_names() -> dict[str, str]:
 
 def _sets_version(node: ast.stmt) -> bool:
     return isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "__version__"
+
+
+def _only_plans(node: ast.stmt) -> bool:
+    """Tell the parts of a step that no job runs. What they decide is in the job's settings."""
+    if isinstance(node, ast.FunctionDef):
+        return [argument.arg for argument in node.args.args[:1]] == ["planner"]
+    return isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"

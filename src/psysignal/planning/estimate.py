@@ -1,34 +1,21 @@
-"""Roughly how long a study takes from nothing, and how much memory."""
+"""Roughly how long some jobs take, and how much memory."""
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
+import psutil
+
+from psysignal.errors import counted
 from psysignal.planning.job import Job
-from psysignal.planning.jobs import Jobs
-from psysignal.planning.wildcards import combinations
+from psysignal.runtime.console import duration
 
 SCHEDULING_S = 0.08  # what Snakemake itself spends on a job
 _START_S, _SNAKEMAKE_MB = 3, 200
-_RULES = (
-    "fetch",
-    "people",
-    "read",
-    "window",
-    "gather",
-    "split",
-    "fit",
-    "fit_share",
-    "shuffle",
-    "score",
-    "confounds",
-    "describe",
-    "added_value",
-    "dataset_report",
-    "index",
-)
+_CONTAINER_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
 
 
 @dataclass(frozen=True)
@@ -38,31 +25,32 @@ class Estimate:
     peak_mb: float
 
 
-def every_job(jobs: Jobs) -> list[Job]:
-    """All that the reports need."""
-    return [
-        jobs.get(rule, **wildcards)
-        for rule in _RULES
-        for wildcards in combinations(jobs, _wildcards(getattr(jobs, rule)), {})
-        if rule != "describe" or jobs.study.described(wildcards["dataset"])
-        if rule != "added_value" or jobs.compared(wildcards["dataset"])
-    ]
+def estimate(jobs: Sequence[Job], cores: int) -> Estimate:
+    needs = sorted((job.plan.needs.seconds, job.step) for job in jobs)
+    # The steps follow one another, however many cores there are.
+    chain_s = sum({step: seconds for seconds, step in needs}.values())
+    scheduling_s = SCHEDULING_S * len(jobs)
+    shared_s = (sum(seconds for seconds, _ in needs) - chain_s + scheduling_s) / cores
+    largest = sorted((job.plan.needs.peak_mb for job in jobs), reverse=True)[:cores]
+    seconds = _START_S + chain_s + max(shared_s, scheduling_s)
+    return Estimate(len(jobs), seconds, _SNAKEMAKE_MB + sum(largest))
 
 
-def _wildcards(method: Callable[..., Job]) -> list[str]:
-    parameters = inspect.signature(method).parameters.values()
-    return [one.name for one in parameters if one.default in (one.empty, "")]
+def forecast(jobs: Sequence[Job], cores: int | None) -> str:
+    """Say the estimate, without a full stop. `cores` is None where a cluster runs the jobs."""
+    likely = estimate(jobs, cores or 1)
+    start = f"Estimate: about {duration(likely.seconds)}"
+    if not cores:
+        each = f"each within {likely.peak_mb / 1000:.1f} GB of memory"
+        return f"{start} of work in {likely.jobs:,} jobs, {each}"
+    peak_mb = min(likely.peak_mb, max(free_memory_mb(), estimate(jobs, 1).peak_mb))
+    return f"{start} on {counted(cores, 'core')}, and {peak_mb / 1000:.1f} GB of memory"
 
 
-def estimate(jobs: Jobs, models: Iterable[tuple[str, str]], cores: int) -> Estimate:
-    """Of all reports, and the saved `models` given by dataset and experiment."""
-    planned = every_job(jobs)
-    planned += [jobs.get("model", dataset=dataset, experiment=name) for dataset, name in models]
-    # Some things happen one after another, however many cores there are.
-    longest = {job.stage: job.seconds for job in sorted(planned, key=lambda job: job.seconds)}
-    chain, scheduling = sum(longest.values()), SCHEDULING_S * len(planned)
-    rest = (sum(job.seconds for job in planned) - chain + scheduling) / cores
-    largest = sorted((job.peak_mb for job in planned), reverse=True)[:cores]
-    return Estimate(
-        len(planned), _START_S + chain + max(rest, scheduling), _SNAKEMAKE_MB + sum(largest)
-    )
+def free_memory_mb() -> int:
+    """Return what the jobs of a local run may reserve together."""
+    limits: list[int] = [psutil.virtual_memory().available]
+    for name in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):  # there is none, or it reads "max"
+            limits.append(int(Path("/sys/fs/cgroup", name).read_bytes()))
+    return min(limits) // 10**6

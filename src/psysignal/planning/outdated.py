@@ -17,6 +17,7 @@ _CHANGES = {
     "covariates": "the columns that it adjusts for have changed since it was made",
     "settings": "the experiment's settings have changed since it was made",
 }
+_SHARED_TABLES = ("added_value.csv", "features.csv", "confounds*.csv")
 _UNRECORDED = "nothing records which people and labels it was made from"
 _MARK = "OUTDATED, as are the figures and tables beside this file:"
 _BANNER = '<main><p class="banner" id="outdated">'
@@ -31,7 +32,7 @@ def basis(
     signal = chosen.signal if chosen else signal or whole.signal
     data = whole.inputs.get(signal, whole)
     people = [(one.name, one.unit, one.label, one.outcome, one.fingerprint) for one in data.people]
-    simulation = study.factory(dataset)["options"] if data.simulated and data.sources else None
+    simulation = study.recipe(dataset)["options"] if data.simulated and data.sources else None
     found = {"people": short_digest([people, simulation]), "signal": signal}
     if chosen:
         found["settings"] = short_digest(chosen.spec.to_json())
@@ -44,7 +45,7 @@ def basis(
 
 
 def mark_outdated(study: Study, dataset: str, results: Path) -> list[Path]:
-    """Bring the marks in line with `study`. Returns the experiments and models that have one."""
+    """Bring the marks in line with `study`. Return the results that have one."""
     marked = []
     for folder in sorted((results / dataset).glob("[!_.]*/")):
         for marks, output in ((folder, folder / "summary.json"), (folder / "model",) * 2):
@@ -53,6 +54,16 @@ def mark_outdated(study: Study, dataset: str, results: Path) -> list[Path]:
                 marked.append(marks)
             elif (marks / OUTDATED).is_file():
                 (marks / OUTDATED).unlink()
+    for pattern in _SHARED_TABLES:
+        for table in sorted((results / dataset).glob(pattern)):
+            mark = table.with_name(f"{table.stem}.{OUTDATED}")
+            compared = study.compared(dataset) if table.stem == "added_value" else []
+            experiment = compared[0].name if compared else None
+            if reason := _why_outdated(study, dataset, results, table, experiment):
+                write_text(mark, f"{reason}\n")
+                marked.append(table)
+            else:
+                mark.unlink(missing_ok=True)
     whole = results / "report" / f"{dataset}.html"
     for page in (whole, *whole.parent.glob(f"{dataset}-*.html")):
         if reason := _why_outdated(study, dataset, results, page):
@@ -71,7 +82,7 @@ def _why_outdated(
 ) -> str:
     if not output.exists():
         return ""
-    if not (record := read_record(results, output)):
+    if not (record := read_record(results, str(output.relative_to(results)))):
         return "" if study.dataset(dataset).sources else _UNRECORDED  # public data never changes
     present = basis(study, dataset, experiment, record.basis.get("signal", ""))
     if column := record.basis.get("site_column"):

@@ -19,6 +19,7 @@ from psysignal.planning import experiments
 from psysignal.planning.batches import make_batches
 from psysignal.planning.config import Config
 from psysignal.planning.experiments import Experiment
+from psysignal.planning.job import DatasetRecipe, make_dataset
 from psysignal.planning.models import entry_problems
 from psysignal.planning.overrides import with_numbers
 from psysignal.planning.roster import Roster, member_problems
@@ -64,7 +65,7 @@ class Study:
         self._datasets: dict[str, Dataset] = {}
         self._rosters: dict[str, Roster] = {}
         self._batches: dict[tuple[str, str], dict[str, list[Person]]] = {}
-        self._carried: dict[tuple[str, str, str], Experiment] = {}
+        self._transfers: dict[tuple[str, str, str], Experiment] = {}
 
     def _problems(self) -> list[str]:
         config = self.config
@@ -96,17 +97,17 @@ class Study:
     def asks_for_gpus(self) -> bool:
         return bool(self.config.gpus) or any(one.resources.gpus for one in self._entries.values())
 
-    def factory(self, dataset: str, substudy: str = "") -> dict[str, Any]:
-        """How a job can describe `dataset`, or a part of it, for itself."""
+    def recipe(self, dataset: str, substudy: str = "") -> DatasetRecipe:
+        """Return how a job can describe a dataset, or a part of it, for itself."""
         options = self.config.dataset_options.get(dataset, {})
-        whole = {"factory": DATASETS[dataset], "options": options}
-        return {"factory": _SUBSTUDY, "options": whole | {"name": substudy}} if substudy else whole
+        whole = DatasetRecipe(factory=DATASETS[dataset], options=options)
+        return {"factory": _SUBSTUDY, "options": {**whole, "name": substudy}} if substudy else whole
 
     def dataset(self, name: str, substudy: str = "") -> Dataset:
         if substudy:
             return self._roster(name).substudies[substudy]
         if name not in self._datasets:
-            self._datasets[name] = load_object(DATASETS[name])(**self.factory(name)["options"])
+            self._datasets[name] = make_dataset(self.recipe(name))
         return self._datasets[name]
 
     def signal(self, dataset: str, substudy: str = "") -> Input:
@@ -118,9 +119,9 @@ class Study:
             dict.fromkeys(["", *(one.substudy for one in self.experiments(dataset).values())])
         )
 
-    def holder(self, dataset: str, key: str) -> str:
+    def substudy_for_key(self, dataset: str, key: str) -> str:
         """The part whose people have recordings or windows under `key`."""
-        return holding(self.dataset(dataset), self.sharing(dataset, key).signal)
+        return holding(self.dataset(dataset), self.experiment_for_key(dataset, key).signal)
 
     def columns(self, dataset: str, key: str, substudy: str = "") -> dict[str, list[Any]]:
         """The cells of the columns that the config lists under `subgroups` or `adjust`.
@@ -187,14 +188,14 @@ class Study:
             raise ConfigError(f"{dataset} has no experiment '{name}'; {suggest(name, known)}")
         return known[name]
 
-    def sharing(self, dataset: str, key: str) -> Experiment:
+    def experiment_for_key(self, dataset: str, key: str) -> Experiment:
         """Any one of the experiments that share the recordings or windows under `key`."""
-        carried = (
-            self.carried(dataset, name, other)
+        transfers = (
+            self.transfer_experiment(dataset, name, other)
             for name in self.experiments(dataset)
             for other in self.partners(dataset, name)
         )
-        for one in chain(self.sources(dataset), carried):
+        for one in chain(self.sources(dataset), transfers):
             if key in (one.cleaning_key, one.window_key):
                 return one
         raise ConfigError(f"no selected experiment on {dataset} uses the folder {key}")
@@ -211,17 +212,17 @@ class Study:
             and name in self.experiments(other)
         ]
 
-    def carried(self, dataset: str, name: str, other: str) -> Experiment:
+    def transfer_experiment(self, dataset: str, name: str, other: str) -> Experiment:
         """An experiment on what two datasets have in common, with the shorter of their frames."""
-        if (key := (dataset, name, other)) not in self._carried:
+        if (key := (dataset, name, other)) not in self._transfers:
             if not self.partners(dataset, name, [other]):
                 raise ConfigError(f"{name} is not set to transfer from {dataset} to {other}")
             shorter = min(dataset, other, key=self.config.seconds_a_frame)
             first, second = map(self.dataset, sorted((dataset, other)))
             entry = replace(self._entries[name], thin=False)
             common = common_form(first, second)
-            self._carried[key] = experiments.resolve(name, entry, shorter, common, self.config)
-        return self._carried[key]
+            self._transfers[key] = experiments.resolve(name, entry, shorter, common, self.config)
+        return self._transfers[key]
 
     def mirrored(self, dataset: str, source: str) -> Path | None:
         mirror, apart = self.config.mirror, source == self.dataset(dataset).noise
@@ -245,9 +246,28 @@ class Study:
         )
         return [source] if not mirrored or mirrored.is_dir() or fetched.is_dir() else []
 
-    def uncleaned(self, dataset: str) -> dict[str, str]:
-        """By signal, the key of recordings that an experiment stores just as they were read."""
-        return {one.signal: one.cleaning_key for one in self.sources(dataset) if not one.cleaning}
+    def uncleaned(self, dataset: str) -> dict[str, Experiment]:
+        """Return, by signal, an experiment that stores the recordings just as they were read."""
+        return {source.signal: source for source in self.sources(dataset) if not source.cleaning}
+
+    def compared(self, dataset: str) -> list[Experiment]:
+        """Return the experiments for which each input's added value is given."""
+        return [
+            experiment
+            for experiment in self.experiments(dataset).values()
+            if experiment.members and not (experiment.adjust or experiment.sites)
+        ]
+
+    def file_signals(self, dataset: str) -> set[str]:
+        """Return the signals that a dataset's files may hold, such as an ECG for its heartbeats."""
+        whole = self.dataset(dataset)
+        parts = [part for part in (whole, *whole.inputs.values()) if part.signal in RECORDED]
+        readers = {part.reader for part in parts}
+        return {part.signal for part in parts} | {
+            name
+            for name, signal in RECORDED.items()
+            if signal.conversion and signal.conversion.reader in readers
+        }
 
     def described(self, dataset: str) -> list[str]:
         """The parts whose recordings are measured for features.csv."""

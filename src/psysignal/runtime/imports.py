@@ -49,7 +49,7 @@ def has_module(name: str) -> bool:
     return True
 
 
-def spare_the_collector() -> None:
+def tune_gc() -> None:
     """Searching the libraries' objects for garbage, as they load and again at exit, would take a
     large part of a short process."""
     gc.set_threshold(50_000)

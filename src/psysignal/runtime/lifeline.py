@@ -57,4 +57,14 @@ def _exit_when_released(path: Path) -> None:
         pass
     except OSError:
         return
+    kill_descendants()
     os._exit(1)
+
+
+def kill_descendants() -> None:
+    """End the processes that a user's model has started, such as joblib's workers."""
+    import psutil
+
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            process.kill()

@@ -7,11 +7,12 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parents[1]
 DESCRIPTIONS = "_descriptions.parquet"  # in a dataset's folder
 PAPER = "paper"  # beside the reports: what a manuscript needs
+NUMBERED = r"(?:figure|table)\d+\.\w+|tripod\.csv"  # how such files end whose number varies
 PROVENANCE = "_provenance"  # in the results: what each job's files were made from
 OUTDATED = "OUTDATED.txt"  # in an experiment or a model that the present study no longer backs
 
-# Says that its folder holds everyone's windows.
-GATHERED = "everyone.done"
+BATCHES = "_batches"  # beside the folders of recordings or windows: what each job made of them
+GATHERED = "everyone.done"  # in such a folder: the keys of its people
 # The variable that tells fetch jobs, as JSON, which servers did not answer and why.
 UNREACHABLE = "PSYSIGNAL_UNREACHABLE"
 # The variable that tells a job that it has asked for a GPU.

@@ -21,6 +21,7 @@ from psysignal.evaluation.statistics.retest import between_visits
 from psysignal.evaluation.statistics.subgroups import by_subgroup
 from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
 from psysignal.models.folds import stored_weights
+from psysignal.planning.job import DatasetRecipe
 from psysignal.runtime.software import loaded_versions, merge_versions
 from psysignal.stages.shared.decisions import write_decisions
 from psysignal.stages.shared.learning_curve import learning_curve
@@ -37,7 +38,7 @@ def run(
     output: str,
     shuffles: str = "",
     subgroups: Sequence[str] = (),
-    dataset: dict[str, Any] | None = None,
+    dataset: DatasetRecipe | None = None,
     prevalences: Sequence[float] = (),
     shares: Sequence[int] = (),
 ) -> None:

@@ -4,37 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from psysignal.evaluation.design.protocols import PROTOCOLS
 from psysignal.models.card import ModelCard
 from psysignal.models.measured_windows import RAW
-from psysignal.models.saved import save_model
 from psysignal.runtime.imports import load_object
-from psysignal.runtime.software import loaded_versions
 from psysignal.signals.novelty import spans
 from psysignal.stages.shared.fold_data import FoldData
-from psysignal.stages.shared.training_job import TrainingJob
-from psysignal.storage.summary import read_summary
 from psysignal.storage.tables import read_about
-from psysignal.tabular.rows import id_hashes, named_row_hashes, row_hashes
-
-
-def save(job: TrainingJob, estimator: Any, card: ModelCard) -> None:
-    folder = Path(job.output)
-    metrics = read_summary(folder.with_name("summary.json")).metrics
-    card = replace(
-        card,
-        n_people=len(set(job.stored_split.design.people)),
-        training_ids=id_hashes(job.stored_split.design.cases["person"]),
-        software=loaded_versions(job.model),
-        leaky=PROTOCOLS[job.protocol].leaky,
-        cross_validated={f"{level}_{metric}": values for level, metric, *values in metrics},
-    )
-    save_model(folder, estimator, card.to_json())
-    job.remove_checkpoints()
+from psysignal.tabular.rows import named_row_hashes, row_hashes
 
 
 def with_training_data(

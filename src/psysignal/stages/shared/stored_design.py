@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,13 +13,13 @@ from psysignal.datasets.design import design_with_covariates
 from psysignal.evaluation.design.covariates import Reading
 from psysignal.evaluation.design.protocols import PROTOCOLS
 from psysignal.evaluation.design.table import Design, design_of
-from psysignal.runtime.imports import load_object
+from psysignal.planning.job import DatasetRecipe, make_dataset
 from psysignal.storage.tables import read_table
 
 
-def dataset_design(dataset: dict[str, Any], titles: Sequence[str]) -> Design:
+def dataset_design(dataset: DatasetRecipe, titles: Sequence[str]) -> Design:
     """Return the design with these covariates, from a dataset's factory and options."""
-    return design_with_covariates(load_object(dataset["factory"])(**dataset["options"]), titles)
+    return design_with_covariates(make_dataset(dataset), titles)
 
 
 class Split:

@@ -1,0 +1,1 @@
+"""What surrounds the steps: Snakemake, the terminal, and the processes of jobs."""

@@ -1,0 +1,100 @@
+"""Who is at work in a results folder, and which locks were left by a run that is surely dead."""
+
+from __future__ import annotations
+
+import json
+import os
+import socket
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from psysignal.errors import InputError
+from psysignal.runtime import lifeline
+
+UNLOCK_ADVICE = "make sure that none of its jobs still runs, and give it once with --unlock"
+_CLAIMS = ".running"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Runs of Snakemake in one `workdir` may share the results, since it locks file by file.
+
+    An `exclusive` run shares them with nobody. Jobs `on_cluster` outlive the run that sent them.
+    """
+
+    workdir: str
+    exclusive: bool = False
+    on_cluster: bool = False
+    host: str = field(default_factory=socket.gethostname)
+    pid: int = field(default_factory=os.getpid)
+
+
+@contextmanager
+def claimed(results: Path, claim: Claim) -> Iterator[Path]:
+    """Refuses while another run is at work in `results`. Yields the lifeline of this one."""
+    _refuse_rivals(results, claim, None)
+    own = results.absolute() / _CLAIMS / f"{uuid.uuid4().hex}.claim"
+    with lifeline.hold(own, json.dumps(asdict(claim))):
+        _refuse_rivals(results, claim, own)  # one that started at the same moment
+        _clear_dead_locks(results, Path(claim.workdir), own)
+        yield own
+
+
+def snakemake_locks(results: Path, workdir: Path) -> list[Path]:
+    """Those on files in `results`. Each lists its files, a line each."""
+    found = []
+    for lock in workdir.glob(".snakemake/locks/*.lock"):
+        with suppress(FileNotFoundError), lock.open(encoding="utf-8") as stream:
+            files = ((workdir / line.strip()).absolute() for line in stream)
+            if any(file.is_relative_to(results.absolute()) for file in files):
+                found.append(lock)
+    return found
+
+
+def needs_unlock(results: Path) -> bool:
+    """Whether a stopped run has left locks that only the user can know to be dead."""
+    others = {path: one for path, one in _others(results, None).items() if one.pid != os.getpid()}
+    return bool(snakemake_locks(results, results)) and not _all_dead(others)
+
+
+def _others(results: Path, own: Path | None) -> dict[Path, Claim]:
+    ours = {own and own.name, Path(os.environ.get(lifeline.PARENT, "")).name}
+    found = {}
+    for path in results.glob(f"{_CLAIMS}/*.claim"):
+        with suppress(FileNotFoundError, ValueError, TypeError):
+            if path.name not in ours:
+                found[path] = Claim(**json.loads(path.read_bytes()))
+    return found
+
+
+def _refuse_rivals(results: Path, claim: Claim, own: Path | None) -> None:
+    for path, other in _others(results, own).items():
+        shares = other.workdir == claim.workdir and not (claim.exclusive or other.exclusive)
+        if not shares and lifeline.is_held(path):
+            raise InputError(
+                results,
+                f"is in use by another run (process {other.pid} on {other.host}); nothing was "
+                "written. Wait for it to end, or use another folder",
+            )
+
+
+def _all_dead(claims: dict[Path, Claim]) -> bool:
+    """Without a claim, a lock is of an earlier release. Another host's locks may not show here."""
+    return bool(claims) and all(
+        lifeline.is_held(path) is False and one.host == socket.gethostname() and not one.on_cluster
+        for path, one in claims.items()
+    )
+
+
+def _clear_dead_locks(results: Path, workdir: Path, own: Path) -> None:
+    others = _others(results, own)
+    if _all_dead(others):
+        for lock in snakemake_locks(results, workdir):
+            lock.unlink(missing_ok=True)
+    if not snakemake_locks(results, workdir):
+        for path in others:
+            if lifeline.is_held(path) is False:
+                path.unlink(missing_ok=True)

@@ -1,0 +1,59 @@
+"""Starting and stopping the fork server of a local run."""
+
+from __future__ import annotations
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from psysignal.steps.launching.fork_client import SERVER
+
+SWITCH = "PSYSIGNAL_FORK"  # 0 makes every job start cold
+# Those that are slow to import and safe to fork. TensorFlow starts threads.
+_FORKABLE = (
+    *("numpy", "scipy", "pandas", "pyarrow", "sklearn", "numba", "pywt"),
+    *("matplotlib", "papermill", "nbconvert", "jupytext", "IPython"),
+)
+_ONE_THREAD = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR", "NUMBA")
+
+
+def can_fork() -> bool:
+    """On macOS the system's own libraries are not safe to fork."""
+    return sys.platform == "linux" and os.environ.get(SWITCH) != "0"
+
+
+@contextmanager
+def fork_server(imported: Collection[str]) -> Iterator[None]:
+    """Jobs that start inside it are forked, with the libraries among `imported` loaded.
+
+    Where it cannot start, as under a path too long for a socket, they start cold.
+    """
+    libraries = sorted(name for name in imported if name.partition(".")[0] in _FORKABLE)
+    with ExitStack() as stack:
+        with suppress(OSError):
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="psysignal-"))
+            stack.enter_context(_start(path := str(Path(folder, "socket")), libraries))
+            os.environ[SERVER] = path
+            stack.callback(os.environ.pop, SERVER)
+        yield
+
+
+def _start(path: str, libraries: list[str]) -> subprocess.Popen[bytes]:
+    """It listens before the server has loaded, so the first jobs only wait."""
+    environment = os.environ | {f"{name}_NUM_THREADS": "1" for name in _ONE_THREAD}
+    environment["JE_ARROW_MALLOC_CONF"] = "background_thread:false"
+    script = Path(__file__).with_name("fork_server.py")
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(path)
+        listener.listen(socket.SOMAXCONN)
+        return subprocess.Popen(
+            [sys.executable, "-P", script, str(listener.fileno()), *libraries],
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+            env=environment,
+        )

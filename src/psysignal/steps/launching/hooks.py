@@ -1,0 +1,110 @@
+"""What happens as a run starts and ends."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+
+from psysignal.planning import availability
+from psysignal.planning.code import imported_libraries
+from psysignal.planning.job import Job
+from psysignal.planning.outdated import mark_outdated, outdated_warning
+from psysignal.planning.provenance import read_record
+from psysignal.planning.study import Study
+from psysignal.runtime.console import say, warn
+from psysignal.runtime.locations import UNREACHABLE
+from psysignal.steps.launching.forking import can_fork, fork_server
+from psysignal.steps.launching.terminal import LAUNCHED
+
+
+def _datasets_of(jobs: Iterable[Job]) -> list[str]:
+    return sorted({job.wildcards["dataset"] for job in jobs if "dataset" in job.wildcards})
+
+
+def forking(jobs: Sequence[Job]) -> AbstractContextManager[None]:
+    forked = [job for job in jobs if job.plan.needs.forks and job.modules]
+    if len(forked) < 2 or not can_fork():
+        return nullcontext()
+    modules = {module for job in forked for module in job.modules}
+    return fork_server(imported_libraries(*sorted(modules)))
+
+
+def after_jobs(study: Study, first_outputs: Mapping[Job, str]) -> None:
+    """Mark the results that the study no longer backs, and warn of code that was edited."""
+    for dataset in _datasets_of(first_outputs):
+        if (marked := mark_outdated(study, dataset, study.results)) and LAUNCHED not in os.environ:
+            warn(outdated_warning(marked))
+    records = (read_record(study.results, name) for name in first_outputs.values())
+    for file in sorted({file for record in records if record for file in record.edited}):
+        warn(f"{file} changed during the run; run again before you trust the results")
+
+
+class Hooks:
+    """`index_command` gives the command for an index that says which datasets are missing."""
+
+    def __init__(
+        self, study: Study, jobs: Sequence[Job], index_command: Callable[[list[str]], list[str]]
+    ) -> None:
+        self._study, self._index_command = study, index_command
+        self._datasets = _datasets_of(jobs)
+        self._fetches = [
+            (job.wildcards["dataset"], job.wildcards["source"])
+            for job in jobs
+            if job.rule == "fetch"
+        ]
+        self._makes_index = any(job.rule == "index" for job in jobs)
+
+    def start(self) -> None:
+        study = self._study
+        down = availability.unreachable(study, {dataset for dataset, _ in self._fetches})
+        if down and sorted(down) == self._datasets:
+            self._give_up(
+                {name: availability.how_to_supply(study, name, down[name]) for name in down}
+            )
+            sys.exit("To try psysignal without a network, run `make demo`.")
+        for name, cause in down.items():
+            warn(f"{name} cannot be downloaded: {cause}. The other datasets go on.")
+        os.environ[UNREACHABLE] = json.dumps(down)
+        for warning in availability.without_noise(study, self._datasets):
+            warn(warning)
+        for dataset in self._datasets:
+            mark_outdated(study, dataset, study.results)
+            for experiment in study.experiments(dataset).values():
+                for warning in () if LAUNCHED in os.environ else experiment.warnings:
+                    warn(warning)
+
+    def end(self, succeeded: bool) -> None:
+        for warning in availability.doubts(self._study, self._datasets):
+            warn(warning)
+        if not succeeded and (missing := availability.failed_fetches(self._study, self._fetches)):
+            self._give_up(missing)
+
+    def show_results(self) -> None:
+        from psysignal.reporting.terminal import dataset_results  # no job's Snakemake needs it
+
+        for dataset in self._datasets:
+            folders = [
+                self._study.results / dataset / name for name in self._study.experiments(dataset)
+            ]
+            if text := dataset_results(self._study.dataset(dataset), folders):
+                print(f"\n{text}", flush=True)
+        if self._makes_index:
+            say(f"\nReport: {self._study.path('report', 'index.html')}")
+
+    def _give_up(self, missing: dict[str, str]) -> None:
+        """Snakemake leaves out the index, which waits for every dataset. Make it of the others."""
+        if self._makes_index and any(self._study.results.glob("report/[!.]*.json")):
+            command = self._index_command(list(missing.values()))
+            done = subprocess.run(command, capture_output=True, check=False)
+            if done.returncode == 0:
+                say(
+                    f"The other datasets are reported in {self._study.path('report', 'index.html')}"
+                )
+            else:
+                say(done.stderr.decode(errors="replace"))
+        for paragraph in missing.values():
+            say(f"Error: {paragraph}")

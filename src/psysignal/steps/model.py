@@ -1,0 +1,129 @@
+"""Refit an experiment's model on everyone, and save it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from psysignal.evaluation.design.protocols import PROTOCOLS
+from psysignal.models.card import ModelCard
+from psysignal.models.saved import save_model
+from psysignal.planning.job import Plan
+from psysignal.runtime.software import loaded_versions
+from psysignal.stages.shared.saving import with_training_data
+from psysignal.steps.shared.training_job import Training, TrainingJob, plan_training
+from psysignal.storage.summary import read_summary
+from psysignal.tabular.rows import id_hashes
+
+if TYPE_CHECKING:
+    from psysignal.planning.planner import Planner
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Training):
+    """By input, `profilers` has the path of what sums up a training person, and `cleanings` the
+    key of the recordings. A delineator has neither."""
+
+    card: dict[str, Any]
+    profilers: dict[str, str]
+    cleanings: dict[str, str]
+
+
+def plan(planner: Planner, dataset: str, experiment: str) -> Plan:
+    from psysignal.planning.outdated import basis
+    from psysignal.planning.schema import refuse
+    from psysignal.planning.signals import INPUTS, RECORDED
+    from psysignal.signals.declaration import BodySignal, TableInput
+
+    chosen = planner.study.experiment(dataset, experiment)
+    described = planner.study.dataset(dataset, chosen.substudy)
+    if chosen.adjust:
+        refuse([f"{experiment} cannot be saved, since a recording alone has no covariates"])
+    about = {"dataset": dataset, "simulated": described.simulated, "credit": described.credit}
+    card = chosen.spec.to_json() | about | described.sheet_conventions | {"signal": chosen.signal}
+    profilers = {
+        source.signal: declared.profiler
+        for source in chosen.sources
+        if isinstance(declared := INPUTS[source.signal], BodySignal | TableInput)
+    }
+    cleanings = {
+        source.signal: source.cleaning_key for source in chosen.sources if source.signal in RECORDED
+    }
+    training = plan_training(
+        planner, dataset, chosen, Settings, card=card, profilers=profilers, cleanings=cleanings
+    )
+    inputs = {
+        "scores": [planner.scores(dataset, experiment)],
+        "recordings": planner.recordings(dataset, [chosen]) if profilers else [],
+    }
+    return replace(
+        training,
+        inputs={**training.inputs, **inputs},
+        code=[*(training.code or ()), *profilers.values()],
+        basis=basis(planner.study, dataset, experiment),
+    )
+
+
+def run(
+    settings: Settings,
+    split: Path,
+    windows: list[Path],
+    recordings: list[Path],
+    noise: Path | None,
+    folder: Path,
+    threads: int,
+    identity: str,
+) -> None:
+    job = TrainingJob(settings, split, windows, folder, threads, identity, noise)
+    card, by_key = ModelCard.from_json(settings.card), {path.name: str(path) for path in recordings}
+    recorded = {signal: by_key.get(key) for signal, key in settings.cleanings.items()}
+    if settings.members:
+        _save_stack(job, card, settings.profilers, recorded)
+    elif profiler := settings.profilers.get(card.signal):
+        training = job.load(test=False)
+        estimator = job.engine.fit_all(job.build(training), job.rows(training))
+        _save(
+            job, estimator, with_training_data(card, job.data, profiler, recorded.get(card.signal))
+        )
+    else:
+        from psysignal.steps.fit_waves import fit_delineator
+
+        training = job.data.side(test=False)
+        fit_delineator(estimator := job.build(training), training)
+        _save(job, estimator, card)
+
+
+def _save(job: TrainingJob, estimator: Any, card: ModelCard) -> None:
+    folder = job.output
+    metrics = read_summary(folder.with_name("summary.json")).metrics
+    card = replace(
+        card,
+        n_people=len(set(job.stored_split.design.people)),
+        training_ids=id_hashes(job.stored_split.design.cases["person"]),
+        software=loaded_versions(job.settings.model),
+        leaky=PROTOCOLS[job.settings.protocol].leaky,
+        cross_validated={f"{level}_{metric}": values for level, metric, *values in metrics},
+    )
+    save_model(folder, estimator, card.to_json())
+    job.remove_checkpoints()
+
+
+def _save_stack(
+    plain: TrainingJob, card: ModelCard, profilers: dict[str, str], recorded: dict[str, str | None]
+) -> None:
+    """Save a combined model, with a card for each member."""
+    from psysignal.steps.shared.combined_job import CombinedJob
+
+    job = CombinedJob(plain.settings, plain.split, plain.windows, plain.output, plain.threads)
+    stack = job.model_of(None).fit(job.everyone(), job.stored_split.design.targets)
+    members, sketches = {}, list[Any]()
+    for name, data in job.member_data.items():
+        member = replace(card, signal=name, experiment=card.experiment.combines[name])
+        member = with_training_data(member, data, profilers[name], recorded.get(name))
+        sketches.append(member.training_sketches)  # arrays are kept for the whole model only
+        members[name] = replace(member, training_sketches=None).to_json()
+    card = replace(card, members=members, training_digests=[])
+    _save(job, stack, replace(card, training_sketches=np.unique(np.concatenate(sketches))))
