@@ -54,7 +54,7 @@ class Planner:
             step = type(plan.settings).__module__
             modules = ("psysignal.steps.__main__", step, *map(module_of, plan.code))
             code = code_digest(*modules, unused=self.unused_formats(wildcards.get("dataset", "")))
-        upstream = [job.identity for jobs in plan.inputs.values() for job in jobs]
+        upstream = sorted(job.identity for jobs in plan.inputs.values() for job in jobs)
         identity = short_digest([deciding_settings(plan.settings), plan.data, code, upstream])
         return Job(rule, wildcards, plan, modules, code, short_digest(plan.data), identity)
 
