@@ -184,7 +184,16 @@ def _claims(rng, traits, population, cohort, part, X, seed, effect):
 
     def cross_validated(rows, design, shuffles):
         return score_design(
-            model, rows, design, target, protocol, folds, seed, shuffles, traits["repeats"]
+            model,
+            rows,
+            design,
+            target,
+            protocol,
+            folds,
+            seed,
+            shuffles,
+            traits["repeats"],
+            resamples=20,
         )
 
     complete = cohort.with_covariates_known() if cohort.columns else cohort

@@ -30,8 +30,6 @@ from psysignal.evaluation.statistics.summary import METRIC_COLUMNS, ScoreSummary
 from psysignal.models.fitting import inner_fold_warnings, stored_measures
 from psysignal.storage.summary import ChanceTest
 
-_RESAMPLES = 2000
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Assessment:
@@ -238,6 +236,7 @@ def score_design(
     permutations: int,
     repeats: int = 1,
     full_refit: bool = False,
+    resamples: int = 2000,
 ) -> ScoreSummary:
     """Cross-validate a model and test it, with the folds and seeds that the workflow would use."""
     scoring, strata = target.scoring(), target.strata(design.targets, folds)
@@ -257,7 +256,7 @@ def score_design(
                 design, scoring, weights, exact, fold_of, permutations, seed
             ) or refitted_shuffles(engine, rows, rows, fold_of, scores, permutations, seed)
     out_of_fold = OutOfFold(rows.cases, np.array(by_repeat), PROTOCOLS[protocol], folds, splits[0])
-    return cast(ScoreSummary, scoring.summarise(design, out_of_fold, shuffles, _RESAMPLES, seed))
+    return cast(ScoreSummary, scoring.summarise(design, out_of_fold, shuffles, resamples, seed))
 
 
 def _fresh(model: Any, first_seed: int, fold: int) -> Any:

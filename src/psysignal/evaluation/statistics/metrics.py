@@ -76,19 +76,20 @@ def metrics_with_intervals(
     metrics in `measured`, that factor of the variance at chance takes the place of the fixed one.
     """
     index = np.unique(people, return_inverse=True)[1]
-    own_labels = person_means(index, labels)
+    case_labels = person_means(index, labels)
     values = point_metrics(labels, scores)
     if len(np.unique(labels)) < 2:
         return {name: (value, np.nan, np.nan) for name, value in values.items()}
-    weights = resampling_weights(own_labels, resamples, seed)
-    resampled = _resampled_variances(labels, scores, index, weights)
+    weights = resampling_weights(case_labels, resamples, seed)
+    # With one row for each person, the AUC's resampled variance would be divided by itself.
+    resampled = _resampled_variances(labels, scores, index, weights, len(index) > len(case_labels))
     one_row = _with_one_row_each(labels, scores, index, weights) or resampled
     unbiased = _at_least_chance(values, labels.mean(), chance_auc) if cross_validated else values
-    of_ranking = np.average(class_effects, weights=1 / np.bincount(own_labels.round().astype(int)))
+    of_ranking = np.average(class_effects, weights=1 / np.bincount(case_labels.round().astype(int)))
     effects = dict(zip(("specificity", "recall"), class_effects, strict=True))
     effects |= dict.fromkeys(("auc", "balanced_accuracy"), of_ranking)
     result = {}
-    for name, variance in _variances(values, own_labels).items():
+    for name, variance in _variances(values, case_labels).items():
         value, unseen = values[name], (4 * variance(0.5)) ** 2  # one more may be wrong throughout
         alone = variance(value) if name == "brier" else one_row[name]
         factor = (
@@ -110,10 +111,14 @@ def metrics_with_intervals(
 
 
 def _resampled_variances(
-    labels: np.ndarray, scores: np.ndarray, index: np.ndarray, weights: np.ndarray
+    labels: np.ndarray,
+    scores: np.ndarray,
+    index: np.ndarray,
+    weights: np.ndarray,
+    with_auc: bool = True,
 ) -> dict[str, float]:
     drawn = _from_tallies(weights @ _tallies(labels, scores, index))
-    drawn["auc"] = _weighted_auc(labels, scores, index, weights)
+    drawn["auc"] = _weighted_auc(labels, scores, index, weights) if with_auc else np.zeros(1)
     return {name: float(values.var()) for name, values in drawn.items()}
 
 

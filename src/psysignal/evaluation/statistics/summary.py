@@ -65,11 +65,11 @@ def summarise_scores(
     person's site in `sites`, the AUC and its test compare people only within a site. With
     `kinship`, people are cases, and those of a unit count as one.
     """
-    own_labels = person_means(people, labels).round().astype(int)
-    own_scores = np.array([person_means(people, row) for row in scores])
-    effect = kinship.design_effect(own_labels) if kinship else 1.0
-    excess = _excess_variance(own_labels, shuffles, sites, math.inf if one_out else folds, effect)
-    permutation = _test(own_labels, own_scores, shuffles, sites, excess, kinship)
+    case_labels = person_means(people, labels).round().astype(int)
+    case_scores = np.array([person_means(people, row) for row in scores])
+    effect = kinship.design_effect(case_labels) if kinship else 1.0
+    excess = _excess_variance(case_labels, shuffles, sites, math.inf if one_out else folds, effect)
+    permutation = _test(case_labels, case_scores, shuffles, sites, excess, kinship)
     chance = min(0.5, permutation["chance_auc"]) if one_out and shuffles else 0.5
 
     def figures(
@@ -85,7 +85,7 @@ def summarise_scores(
             cross_validated=True,
             chance_auc=chance,
             excess=excess,
-            class_effects=kinship.class_effects(own_labels) if kinship else (1, 1),
+            class_effects=kinship.class_effects(case_labels) if kinship else (1, 1),
             measured=measured,
         )
         estimates = of_split(scores.mean(axis=0))
@@ -101,18 +101,18 @@ def summarise_scores(
         return estimates
 
     is_plain = sites is None and kinship is None
-    measured = _measured_factors(own_labels, shuffles) if shuffles and is_plain else {}
+    measured = _measured_factors(case_labels, shuffles) if shuffles and is_plain else {}
     if measured:
         permutation["measured_factors"] = measured
     table = both_levels(
-        figures(own_labels, own_scores, np.arange(len(own_labels)), measured),
+        figures(case_labels, case_scores, np.arange(len(case_labels)), measured),
         figures(labels, scores, people, {}),
     )
     splits = [
-        point_metrics(own_labels, row) | {"auc": float(auc_within(own_labels, row, sites))}
-        for row in own_scores
+        point_metrics(case_labels, row) | {"auc": float(auc_within(case_labels, row, sites))}
+        for row in case_scores
     ]
-    return ScoreSummary(own_scores.mean(axis=0), table, permutation, splits)
+    return ScoreSummary(case_scores.mean(axis=0), table, permutation, splits)
 
 
 def both_levels(person: Figures, window: Figures) -> list[tuple[str, str, float, float, float]]:
