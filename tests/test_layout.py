@@ -15,7 +15,7 @@ MODULES = {
     for path in PACKAGE.rglob("*.py")
     if path.stem != "__init__"
 }
-RUNNING = {"planning", "stages", "steps", "reporting", "commands", "cli"}
+RUNNING = {"planning", "steps", "reporting", "commands", "cli"}
 OF_SIGNALS = {"hrv", "eeg", "ecg", "activity", "tabular"}
 
 

@@ -20,7 +20,7 @@ from psysignal.planning.outdated import mark_outdated
 from psysignal.planning.study import Study
 from psysignal.reporting.parts.results import Result
 from psysignal.reporting.rr import Report
-from psysignal.stages import score
+from psysignal.steps import score
 from psysignal.storage.store import read_recordings, read_windows
 
 STORED = Path(__file__).parent / "stored"
@@ -70,7 +70,7 @@ def test_results_with_repeats_and_sites_open_and_can_be_scored_again(name, split
     folder = shutil.copytree(V2 / "results/cohort" / name, tmp_path / name)
     before = Result(folder)
     assert (len(before.summary.splits), len(before.summary.sites)) == (splits, sites)
-    score.run(before.experiment.to_json(), 100, 99, folder / "summary.json")
+    score.run(score.Settings(before.experiment.to_json(), 100, 99), folder / "summary.json")
     after = Result(folder)
     assert (after.summary.persons, after.summary.folds) == (
         before.summary.persons,
@@ -112,7 +112,9 @@ def test_results_open_and_can_be_scored_again(tmp_path):
     before = Result(results / "knn")
     assert before.value("balanced_accuracy") == pytest.approx(before.value("accuracy"))
     assert before.test["method"] == "outdated"
-    score.run(before.experiment.to_json(), 100, 99, results / "knn" / "summary.json")
+    score.run(
+        score.Settings(before.experiment.to_json(), 100, 99), results / "knn" / "summary.json"
+    )
     assert Result(results / "knn").summary.persons == before.summary.persons
 
 
@@ -148,7 +150,7 @@ def test_a_manifest_of_several_inputs_opens_whole():
 def test_results_of_several_inputs_open_and_can_be_scored_again(name, tmp_path):
     folder = shutil.copytree(V3 / "results/cohort" / name, tmp_path / name)
     before = Result(folder)
-    score.run(before.experiment.to_json(), 100, 99, folder / "summary.json")
+    score.run(score.Settings(before.experiment.to_json(), 100, 99), folder / "summary.json")
     assert Result(folder).summary.persons == before.summary.persons
     assert Result(folder).value("auc") == before.value("auc")
 

@@ -11,7 +11,7 @@ from psysignal.planning import availability
 from psysignal.reporting import eeg, index
 from psysignal.reporting.parts.results import published
 from psysignal.signals.recordings import Sampled
-from psysignal.stages import score
+from psysignal.steps import score
 from psysignal.storage.store import write_recordings
 from psysignal.storage.summary import read_summary
 from psysignal.storage.tables import write_table
@@ -44,7 +44,7 @@ def report(results, protocol="window_kfold"):
         "cleaning": {"channels": ["Cz"], "sampling_rate_hz": 1},
         **{"protocol": protocol, "n_folds": 1, "seed": 0},
     }
-    score.run(experiment, 100, 99, folder / "svm/summary.json")
+    score.run(score.Settings(experiment, 100, 99), folder / "svm/summary.json")
     factory = "psysignal.datasets.simulated.make_eeg_dataset"
     return eeg.Report(str(results), "simulated_eeg", {"svm": ["c", "w"]}, factory, {"people": 4})
 

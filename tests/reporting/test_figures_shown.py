@@ -18,7 +18,7 @@ from psysignal.reporting.parts.results import Result
 from psysignal.reporting.rr import Report
 from psysignal.reporting.sections import evidence, opening, threats, transfer
 from psysignal.reporting.sections.people import Descriptions, Shown, people_table
-from psysignal.stages import score
+from psysignal.steps import score
 from psysignal.storage.summary import ExperimentSpec, Summary, write_summary
 
 LABELS = np.arange(60) % 2

@@ -113,4 +113,5 @@ rule confounds:
         identity=step.identity,
         command=step.command,
     shell:
-        "{params.command} --table {output.confounds:q} > {log:q} 2>&1"
+        "{params.command} --confounds {output.confounds:q} --table1 {output.table1:q}"
+        " > {log:q} 2>&1"

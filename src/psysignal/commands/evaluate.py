@@ -27,7 +27,7 @@ from psysignal.reporting.parts import html
 from psysignal.reporting.parts.page import write_page
 from psysignal.reporting.parts.results import Result, metric_title
 from psysignal.runtime.console import say, warn
-from psysignal.stages.shared.external import write_external
+from psysignal.steps.shared.external import write_external
 from psysignal.tabular.rows import id_hashes
 
 _UNCHECKED = (

@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from psysignal.planning.job import DatasetRecipe, Plan
-from psysignal.stages import confounds
+from psysignal.datasets.design import design_with_covariates, possible_confounds
+from psysignal.evaluation.statistics.confounds import check_covariates
+from psysignal.evaluation.statistics.table_one import table_one
+from psysignal.planning.job import DatasetRecipe, Plan, make_dataset
+from psysignal.storage.spreadsheets import write_csv, write_frame
 
 if TYPE_CHECKING:
     from psysignal.planning.planner import Planner
@@ -31,5 +34,9 @@ def plan(planner: Planner, dataset: str, substudy: str) -> Plan:
     )
 
 
-def run(settings: Settings, table: Path) -> None:
-    confounds.run(**settings.dataset, output=str(table))
+def run(settings: Settings, confounds: Path, table1: Path) -> None:
+    dataset = make_dataset(settings.dataset)
+    write_frame(table1, table_one(design_with_covariates(dataset), dataset.groups))
+    checks = check_covariates(possible_confounds(dataset))
+    rows = ((check.name, check.auc, check.p) for check in checks if not check.is_only_described)
+    write_csv(confounds, ("column", "auc", "p"), rows)

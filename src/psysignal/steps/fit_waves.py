@@ -18,7 +18,7 @@ from psysignal.evaluation.design.splits import assert_disjoint
 from psysignal.models.short_cuts import holds
 from psysignal.runtime.software import loaded_versions
 from psysignal.signals.recordings import Sampled
-from psysignal.stages.shared.fold_data import Side
+from psysignal.steps.shared.fold_data import Side
 from psysignal.steps.shared.training_job import Training, TrainingJob
 from psysignal.storage.tables import write_table
 

@@ -10,13 +10,17 @@ import numpy as np
 
 from psysignal.evaluation.design.protocols import PROTOCOLS
 from psysignal.models.card import ModelCard
+from psysignal.models.measured_windows import RAW
 from psysignal.models.saved import save_model
 from psysignal.planning.job import Plan
+from psysignal.runtime.imports import load_object
 from psysignal.runtime.software import loaded_versions
-from psysignal.stages.shared.saving import with_training_data
+from psysignal.signals.novelty import spans
+from psysignal.steps.shared.fold_data import FoldData
 from psysignal.steps.shared.training_job import Training, TrainingJob, plan_training
 from psysignal.storage.summary import read_summary
-from psysignal.tabular.rows import id_hashes
+from psysignal.storage.tables import read_about
+from psysignal.tabular.rows import id_hashes, named_row_hashes, row_hashes
 
 if TYPE_CHECKING:
     from psysignal.planning.planner import Planner
@@ -86,7 +90,7 @@ def run(
         training = job.load(test=False)
         estimator = job.engine.fit_all(job.build(training), job.rows(training))
         _save(
-            job, estimator, with_training_data(card, job.data, profiler, recorded.get(card.signal))
+            job, estimator, _with_training_data(card, job.data, profiler, recorded.get(card.signal))
         )
     else:
         from psysignal.steps.fit_waves import fit_delineator
@@ -122,8 +126,33 @@ def _save_stack(
     members, sketches = {}, list[Any]()
     for name, data in job.member_data.items():
         member = replace(card, signal=name, experiment=card.experiment.combines[name])
-        member = with_training_data(member, data, profilers[name], recorded.get(name))
+        member = _with_training_data(member, data, profilers[name], recorded.get(name))
         sketches.append(member.training_sketches)  # arrays are kept for the whole model only
         members[name] = replace(member, training_sketches=None).to_json()
     card = replace(card, members=members, training_digests=[])
     _save(job, stack, replace(card, training_sketches=np.unique(np.concatenate(sketches))))
+
+
+def _with_training_data(
+    card: ModelCard, data: FoldData, profiler: str, recordings: str | None
+) -> ModelCard:
+    """Add what lets `predict` know an unusual person, and `evaluate` a copy of a training one.
+
+    `recordings` is the folder of everyone's, where the input has any.
+    """
+    about, figures, sketches = data.about_signal(), [], []
+    people = data.design.cases[["person", "key"]].to_numpy()
+    for (person, key), side in zip(people, data.by_person(False, [RAW]), strict=True):
+        figures.append(load_object(profiler)(side.values, float(side.end_s.max()), about))
+        if recordings:
+            stored = read_about(Path(recordings, f"{key}.parquet"), "recordings")["sketch"]
+            sketches.append(np.array(stored, np.uint64))
+        else:
+            sketches += [row_hashes(side.values), named_row_hashes(person, side.values)]
+    return replace(
+        card,
+        training_ranges={name: [low, high] for name, (low, _, high) in spans(figures).items()},
+        training_medians={name: median for name, (_, median, _) in spans(figures).items()},
+        training_digests=data.digests(),
+        training_sketches=np.unique(np.concatenate(sketches)),
+    )

@@ -4,20 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import pandas as pd
+
 from psysignal.evaluation.design.protocols import PROTOCOLS
-from psysignal.evaluation.design.targets import TARGETS
+from psysignal.evaluation.design.table import Design
+from psysignal.evaluation.design.targets import TARGETS, target_of
+from psysignal.evaluation.scoring.base import OutOfFold, Scoring
+from psysignal.evaluation.shuffling import weighted_shuffles
+from psysignal.evaluation.statistics.decisions import FROM_FOLDS
+from psysignal.evaluation.statistics.importance import gather_explanations
+from psysignal.evaluation.statistics.permutation import Shuffles
+from psysignal.evaluation.statistics.retest import between_visits
+from psysignal.evaluation.statistics.subgroups import by_subgroup
+from psysignal.evaluation.statistics.summary import METRIC_COLUMNS, ScoreSummary
+from psysignal.models.folds import stored_weights
+from psysignal.models.ranking import person_means
 from psysignal.planning.job import DatasetRecipe, Needs, Plan
-from psysignal.stages import score
+from psysignal.runtime.software import loaded_versions, merge_versions
+from psysignal.steps.shared.external import write_decisions
+from psysignal.steps.shared.stored_design import Split, dataset_design
+from psysignal.storage.spreadsheets import write_csv, write_frame, write_frame_if_any
+from psysignal.storage.summary import ExperimentSpec, Summary, write_summary
+from psysignal.storage.tables import read_about, read_table
 
 if TYPE_CHECKING:
     from psysignal.planning.experiments import Experiment
     from psysignal.planning.planner import Planner
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Settings:
     """A learning curve has folds for each of its `shares`. `dataset` has the `subgroups`."""
 
@@ -42,7 +62,7 @@ def tables(planner: Planner, dataset: str) -> dict[str, list[str]]:
 def _tables_of(planner: Planner, dataset: str, experiment: Experiment) -> list[str]:
     config, protocol = planner.study.config, PROTOCOLS[experiment.protocol]
     people = planner.study.dataset(dataset, experiment.substudy).people
-    decides = experiment.target == "binary" and not protocol.leaky
+    decides = TARGETS[experiment.target].has_threshold and not protocol.leaky
     has_table = {
         "calibration.csv": decides,
         "utility.csv": decides and config.prevalence,
@@ -98,4 +118,134 @@ def plan(planner: Planner, dataset: str, experiment: str) -> Plan:
 
 
 def run(settings: Settings, summary: Path, shuffles: Path | None = None) -> None:
-    score.run(**vars(settings), output=str(summary), shuffles=str(shuffles or ""))
+    """Score the folds in the folder of `summary`. `shuffles` is the table of the step `shuffle`."""
+    spec, folder = ExperimentSpec.from_json(settings.experiment), summary.parent
+    protocol, scoring = PROTOCOLS[spec.protocol], target_of(spec).scoring()
+    split = Split(folder / "split.parquet")
+    paths = [folder / "folds" / f"{fold}.parquet" for fold in range(spec.n_folds * spec.repeats)]
+    tables, abouts = zip(*(read_table(path, "scores") for path in paths), strict=True)
+    first_split = abouts[: spec.n_folds]
+    windows, by_repeat = _joined(tables, spec.repeats)
+    # A split by window may leave a case without any test window.
+    tested, windows["person"] = np.unique(windows["person"], return_inverse=True)
+    design = split.design.subset(tested)
+
+    shuffled = None
+    if shuffles:
+        shuffled = _stored_shuffles(shuffles, scoring)
+    elif not protocol.leaky:
+        weights, (exact, *_) = zip(*map(stored_weights, first_split), strict=True)
+        shuffled = weighted_shuffles(
+            design, scoring, weights, exact, split.fold_of, settings.permutations, spec.seed
+        )
+    out_of_fold = OutOfFold(
+        windows["person"].to_numpy(), by_repeat, protocol, spec.n_folds, split.fold_of[tested]
+    )
+    scored = scoring.summarise(design, out_of_fold, shuffled, settings.resamples, spec.seed)
+
+    persons = scoring.case_table(design, scored.scores)
+    fold_rows = pd.DataFrame(
+        {"fold": number, "windows": len(fold["person"])}
+        | scoring.fold_figures(split.design.targets[fold["person"]], fold["score"], protocol)
+        for number, fold in enumerate(tables)
+    )
+    write_frame(folder / "persons.csv", persons)
+    write_csv(folder / "metrics.csv", METRIC_COLUMNS, scored.metrics)
+    write_frame(folder / "folds.csv", fold_rows)
+    sites, explanation = pd.DataFrame(), {}
+    if protocol.by_site:
+        sites = scoring.site_figures(design, list(spec.sites), scored.scores)
+    else:  # an importance pools the folds, and so would credit whatever tells the site
+        explained = [about.get("uses", {}) for about in first_split]
+        explanation = gather_explanations(explained, split.design.targets, design.design_effect)
+    write_frame_if_any(folder / "sites.csv", sites)
+    in_subgroups, visits = pd.DataFrame(), pd.DataFrame()
+    if settings.dataset and not protocol.leaky:
+        everyone = dataset_design(settings.dataset, settings.subgroups)
+        scored_rows = everyone.cases["key"].isin(design.cases["key"]).to_numpy()
+        columns = {
+            title: column.of_cases(scored_rows) for title, column in everyone.columns.items()
+        }
+        figures = partial(scoring.figures, excess=scored.permutation["excess_variance"])
+        in_subgroups = by_subgroup(design, scored.scores, columns, figures)
+    if design.roles.visit:
+        shown = scoring.target.score_table(scored.scores)
+        visits = between_visits(
+            design, {name: values for name, values in shown.items() if name != "predicted"}
+        )
+    write_frame_if_any(folder / "confusion.csv", scoring.confusion(design, scored.scores))
+    write_frame_if_any(folder / "subgroups.csv", in_subgroups)
+    write_frame_if_any(folder / "retest.csv", visits)
+    excess = scored.permutation["excess_variance"]
+    curve = _learning_curve(paths, settings.shares, scoring, design, scored)
+    write_frame_if_any(folder / "learning_curve.csv", curve)
+    if scoring.target.has_threshold and not protocol.leaky:
+        write_decisions(folder, design, scored, settings.prevalences, FROM_FOLDS * excess)
+    stored = Summary(
+        experiment=spec,
+        persons=persons.to_dict("split")["data"],
+        metrics=scored.metrics,
+        folds=fold_rows.to_dict("records"),
+        permutation=scored.permutation,
+        splits=scored.splits,
+        sites=sites.to_dict("records"),
+        site_of=None if design.sites is None else design.sites.tolist(),
+        subgroups=in_subgroups.to_dict("records"),
+        visits=visits.to_dict("records"),
+        prevalences=settings.prevalences,
+        learning_curve=curve.to_dict("records"),
+        software=merge_versions(
+            [*(about.get("software", {}) for about in abouts), loaded_versions()]
+        ),
+        histories=[about["history"] for about in abouts],
+        selections=[about["selection"] for about in abouts],
+        explanation=explanation,
+        **scoring.curves(design, windows),
+    )
+    write_summary(summary, stored)
+
+
+def _joined(
+    folds: Sequence[dict[str, np.ndarray]], repeats: int
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Return each window once, with its mean scores, and its scores in each repeat."""
+    columns = {name: np.concatenate([fold[name] for fold in folds]) for name in folds[0]}
+    windows = pd.DataFrame({name: values for name, values in columns.items() if values.ndim == 1})
+    scores = columns["score"]
+    if repeats == 1:
+        return windows, scores[None]
+    windows = windows.sort_values(["person", "window"], kind="stable")
+    means = windows.groupby(["person", "window"], as_index=False).mean()
+    return means, scores[windows.index].reshape(-1, repeats, *scores.shape[1:]).swapaxes(0, 1)
+
+
+def _stored_shuffles(path: Path, scoring: Scoring) -> Shuffles:
+    columns, about = read_table(path, "shuffles")
+    shuffled = np.column_stack([columns[name] for name in scoring.statistic_names])
+    return Shuffles(
+        "refit", np.array(about["real"]), shuffled, True, about.get("across_shapes", False)
+    )
+
+
+def _learning_curve(
+    folds: list[Path], shares: Sequence[int], scoring: Scoring, design: Design, whole: ScoreSummary
+) -> pd.DataFrame:
+    """Return the figures of folds on growing shares of their people, which end in the `whole`."""
+    by_people, excess = {}, whole.permutation["excess_variance"]
+    for share in shares:
+        paths = [fold.parent.with_name("shares") / str(share) / fold.name for fold in folds]
+        tables = [read_table(path, "scores")[0] for path in paths]
+        cases, scores = (
+            np.concatenate([table[key] for table in tables]) for key in ("person", "score")
+        )
+        figures = scoring.figures(design, person_means(cases, scores), excess)
+        by_people[_training_people(paths)] = figures
+    if by_people:
+        reported = {row[:2]: row[2:] for row in whole.metrics}
+        by_people[_training_people(folds)] = {name: reported["person", name] for name in figures}
+    rows = [(count, name, *point[name]) for count, point in by_people.items() for name in point]
+    return pd.DataFrame(rows, columns=["people", "metric", "value", "ci_low", "ci_high"])
+
+
+def _training_people(folds: list[Path]) -> int:
+    return round(float(np.mean([read_about(path, "scores")["people"] for path in folds])))

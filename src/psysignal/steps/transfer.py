@@ -12,8 +12,8 @@ from psysignal.models.fitting import fit_model, score_windows
 from psysignal.models.inputs import Inputs
 from psysignal.planning.job import Plan
 from psysignal.runtime.software import loaded_versions
-from psysignal.stages.shared.external import write_external
-from psysignal.stages.shared.fold_data import FoldData
+from psysignal.steps.shared.external import write_external
+from psysignal.steps.shared.fold_data import FoldData
 from psysignal.steps.shared.training_job import make_model, training_needs
 from psysignal.storage.summary import ExperimentSpec
 
@@ -31,8 +31,10 @@ class Settings:
 
 def tables(planner: Planner, dataset: str) -> dict[str, list[str]]:
     """Return the further tables of a transfer from this dataset, by the dataset's folder."""
-    further = {"binary": ["calibration.csv", "local_controls.csv"], "multiclass": ["confusion.csv"]}
-    return {dataset: further.get(planner.study.dataset(dataset).target, [])}
+    described = planner.study.dataset(dataset)
+    if TARGETS[described.target].has_threshold:
+        return {dataset: ["calibration.csv", "local_controls.csv"]}
+    return {dataset: ["confusion.csv"] if described.classes else []}
 
 
 def plan(planner: Planner, dataset: str, experiment: str, other: str) -> Plan:

@@ -10,7 +10,7 @@ import numpy as np
 from psysignal.combined.stack import CaseInputs, Stack
 from psysignal.evaluation.fold_engine import Rows
 from psysignal.models.inputs import Inputs
-from psysignal.stages.shared.fold_data import FoldData
+from psysignal.steps.shared.fold_data import FoldData
 from psysignal.steps.shared.training_job import TrainingJob, make_model
 
 

@@ -21,8 +21,8 @@ from psysignal.models.fitting import build_model
 from psysignal.models.inputs import Inputs
 from psysignal.planning.job import Needs, Plan
 from psysignal.runtime.imports import load_object
-from psysignal.stages.shared.fold_data import FoldData, Side
-from psysignal.stages.shared.stored_design import Split
+from psysignal.steps.shared.fold_data import FoldData, Side
+from psysignal.steps.shared.stored_design import Split
 
 if TYPE_CHECKING:
     from psysignal.planning.experiments import Experiment

@@ -11,11 +11,22 @@ import pandas as pd
 
 from psysignal.evaluation.design.table import Design
 from psysignal.evaluation.design.targets import target_of
+from psysignal.evaluation.statistics.decisions import calibration, predictive_values
 from psysignal.evaluation.statistics.local_controls import by_local_controls
-from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
-from psysignal.stages.shared.decisions import write_decisions
+from psysignal.evaluation.statistics.summary import METRIC_COLUMNS, ScoreSummary
 from psysignal.storage.spreadsheets import write_csv, write_frame, write_frame_if_any
 from psysignal.storage.summary import ExperimentSpec, Summary, write_summary
+
+
+def write_decisions(
+    folder: Path, design: Design, scored: ScoreSummary, prevalences: Sequence[float], factor: float
+) -> None:
+    """Write what a score of two classes means. Its variance is `factor` times a test set's."""
+    figures = {name: values for level, name, *values in scored.metrics if level == "person"}
+    utility = predictive_values(figures["recall"], figures["specificity"], prevalences)
+    write_frame_if_any(folder / "utility.csv", utility)
+    fitted = calibration(design.targets, scored.scores, factor * design.design_effect)
+    write_frame(folder / "calibration.csv", fitted)
 
 
 def write_external(
@@ -27,7 +38,7 @@ def write_external(
     prevalences: Sequence[float] = (),
     **about: Any,
 ) -> None:
-    """From each window's case and score. `about` has further fields of the summary at `path`."""
+    """Write the summary at `path`, with the fields in `about`, and its tables beside it."""
     scoring = target_of(experiment).scoring()
     scored = scoring.summarise_external(design, cases, scores)
     persons = scoring.case_table(design, scored.scores)
@@ -35,7 +46,7 @@ def write_external(
     write_frame(path.with_name("persons.csv"), persons)
     write_csv(path.with_name("metrics.csv"), METRIC_COLUMNS, scored.metrics)
     curve = pd.DataFrame()
-    if experiment.target == "binary":
+    if scoring.target.has_threshold:
         write_decisions(path.parent, design, scored, prevalences, 1)
         curve = by_local_controls(design.targets, scored.scores, design.units)
     write_frame_if_any(path.with_name("local_controls.csv"), curve)

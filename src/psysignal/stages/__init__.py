@@ -1,1 +1,0 @@
-"""One module a kind of job. Each reads files and writes files."""
