@@ -148,6 +148,16 @@ def test_corrections_of_version_1_apply_and_stay_until_they_are_discarded(study)
     assert not (study / "out/applied_corrections.csv").exists()
 
 
+def test_of_two_readers_the_later_counts_in_either_order_and_it_is_said(study):
+    header, digest = f"{VERSION_1[:-1]},reader,time\n", digest_of(study, "e7.hea")
+    (study / "a").write_text(f"{header}F,x,e7.hea,-40,400,{digest},2,A,2026-03-31T15:00+02:00")
+    (study / "b").write_text(f"{header}F,x,e7.hea,-40,420,{digest},2,B,2026-03-31T14:00:00Z")
+    for order, said in (("ab", "replaces other corrections: e7.hea (A)"), ("ba", "stand for e7")):
+        files = [word for name in order for word in ("--corrections", study / name)]
+        assert said in qt(study, "--where", "person=F", "--discard-corrections", *files).stderr
+        assert (ecg_rows(study)[2]["qt_ms"], ecg_rows(study)[2]["reader"]) == ("460", "B")
+
+
 def test_a_folder_of_the_last_release_keeps_the_corrections_in_its_report(study):
     cards = [
         f'<section class="ecg" data-person="F" data-visit="x" data-file="{name}" data-digest='

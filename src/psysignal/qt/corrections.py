@@ -45,13 +45,14 @@ class Ledger:
             if correction.time < known.time:
                 outdated.append(correction.file)
                 continue
-            if known.reader not in ("", correction.reader):
-                overruling.append(f"{correction.file} ({known.reader})")
+            is_second_thought = known.reader == correction.reader and known.time < correction.time
+            if _outcome(known) != _outcome(correction) and not is_second_thought:
+                overruling.append(f"{correction.file} ({known.reader or 'unsigned'})")
             self.latest[correction.digest] = correction
         if outdated:
             self.notes.append(f"{source}: later corrections stand for {some_of(outdated)}.")
         if overruling:
-            self.warnings.append(f"{source} replaces another reader's work: {some_of(overruling)}")
+            self.warnings.append(f"{source} replaces other corrections: {some_of(overruling)}")
 
     def apply(self, readings: list[Reading]) -> None:
         """Give each ECG its correction, which follows the content of a file that is renamed."""

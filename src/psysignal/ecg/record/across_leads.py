@@ -59,7 +59,7 @@ def without_late_leads(qt: Joined, t_heights: np.ndarray) -> Joined:
     if len(qt.offsets_ms) < _MANY_LEADS:
         return qt
     offsets = np.array(list(qt.offsets_ms.values()))
-    weights = t_heights[list(qt.offsets_ms)] + 1e-30
+    weights = np.nan_to_num(t_heights[list(qt.offsets_ms)]) + 1e-30
     bulk = np.quantile(offsets, 0.5, weights=weights, method="inverted_cdf")
     level = float(offsets[offsets <= bulk + _BEYOND_BULK_MS].max())
     return Joined(qt.beats + level, {lead: ms - level for lead, ms in qt.offsets_ms.items()})
