@@ -228,7 +228,7 @@ function renderText() {
   if (ecg.digest) {
     sentences.push(
       `The strip starts ${shown(ecg.start / 1000, 0)} s into the record; click it to see one beat (▾ counts, ▿ is left out, × is rejected)`,
-      "The heart rate is that of the beats that count",
+      `The automatic heart rate is that of ${known(automatic.qt_ms) ? "the beats that count" : "all beats"}`,
       "Drag a mark, or select it and use the arrow keys (with Shift, 10 ms)"
     );
   }
