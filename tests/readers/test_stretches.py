@@ -56,7 +56,9 @@ def with_trigger_channel(folder):
 
 
 def with_status_channel(folder):
-    signals = dict(zip(ELECTRODES, EEG.T, strict=True)) | {"Status": 0xFE00 + pulses(5)}
+    signals = dict(zip(ELECTRODES, EEG.T, strict=True)) | {
+        "Status": 0xFE00 + np.where(pulses(5), pulses(5), 255)
+    }
     return edf(folder / "a.edf", signals), "Status/2"
 
 

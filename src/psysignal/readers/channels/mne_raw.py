@@ -57,7 +57,10 @@ def annotation_events(raw: Any) -> list[Event]:
 def trigger_events(channel: str, codes: np.ndarray, rate: float) -> list[Event]:
     """Read a trigger channel, without the bits that are always set or that tell BioSemi's state."""
     codes = np.nan_to_num(codes).round().astype(np.int64) & 0xFFFF
-    return marker_events(codes & ~np.bitwise_and.reduce(codes & 0xFF00), rate, f"{channel}/")
+    codes &= ~np.bitwise_and.reduce(codes & 0xFF00)
+    if (is_idle := codes == np.median(codes)).mean() > 0.9:  # a port may rest at 255
+        codes[is_idle] = 0
+    return marker_events(codes, rate, f"{channel}/")
 
 
 def _joined_epochs(source: Source, epochs: Any) -> Any:

@@ -90,7 +90,8 @@ class TimeColumn:
         jitters = len(steps) > 100 and long.mean() > 0.02
         self.uneven |= jitters or not (steps > 0).all()
         for row in np.flatnonzero(steps < (-_GAP_S if jitters else -1e-9))[:1]:
-            raise InputError(path, f"time steps back at sample {first_row + row + 1}")
+            hint = "if it holds epochs, number them in a column titled epoch"
+            raise InputError(path, f"time steps back at sample {first_row + row + 1}; {hint}")
         gap = steps > 1 + _GAP_S if self.uneven else long
         self._gaps += [(first_row + int(row), steps[row]) for row in np.flatnonzero(gap)]
         self._seconds += steps[~gap].sum()
