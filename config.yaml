@@ -13,6 +13,13 @@ seed: 0
 folds: 5 # of every protocol but leave_one_person_out
 repeats: 1 # how often the folds of person_kfold are drawn
 site_column: null # the further column that leave_one_site_out splits by
+samples: null # the sheet of your own cohort, which then runs in place of `datasets`
+positive: null # of a sheet: the patients' labels
+person_column: null # of a sheet: where the id is, if the title does not say
+label_column: null
+file_column: null
+encoding: null # of a sheet, such as cp1250
+reading: null # of a sheet's recordings, such as {sampling_rate_hz: 130, channels: [Cz, Pz]}
 classes: null # of a sheet: only these labels; of two, the first is positive
 outcome: null # of a sheet: the column of a number to predict in place of a label
 predictors: null # of a sheet: names or patterns of the columns that the experiment `table` uses

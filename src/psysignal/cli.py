@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -175,11 +175,21 @@ def run(
             "`run` needs Linux or macOS; on Windows, use it in WSL. The other commands work here."
         )
     from psysignal.cohort.columns import declarations
-    from psysignal.cohort.sheet import read_sheet
     from psysignal.commands.run import run as command
-    from psysignal.commands.run_config import Options
+    from psysignal.commands.snakemake_flags import read_flags
 
-    design = {
+    keys = {
+        "samples": str(samples),
+        "select": experiments,
+        "positive": words(positive),
+        "person_column": person_column,
+        "label_column": label_column,
+        "file_column": file_column,
+        "encoding": encoding,
+        "reading": reading.given(),
+        "folds": folds,
+        "repeats": repeats,
+        "site_column": site_column,
         "classes": words(classes),
         "outcome": outcome,
         "predictors": words(predictors),
@@ -196,32 +206,10 @@ def run(
         "prevalence": shares(prevalence, "--prevalence"),
         "learning_curve": learning_curve,
     }
-    options = Options(
-        out,
-        experiments,
-        cores,
-        folds,
-        reading,
-        configfile or [],
-        models,
-        context.args,
-        thin,
-        verbose,
-        repeats,
-        site_column,
-        design,
-    )
-    sheet = read_sheet(
-        samples,
-        words(positive),
-        label_column,
-        encoding,
-        person_column=person_column,
-        file_column=file_column,
-        worksheet=reading.worksheet,
-        selection=options.selection,
-    )
-    raise typer.Exit(command(sheet, options))
+    given: dict[str, Any] = {key: value for key, value in keys.items() if value}
+    given |= {} if thin else {"thin_above_beats": None}
+    flags = read_flags(context.args, out, cores)
+    raise typer.Exit(command(given, configfile or [], out, flags, models, verbose))
 
 
 @app.command()

@@ -84,3 +84,9 @@ def test_run_plans_with_what_config_sets(tmp_path):
 )
 def test_a_boolean_or_null_is_read_where_the_key_takes_one(tmp_path, word, value):
     assert read_flags(["--config", word], tmp_path, 1).config == {word.partition("=")[0]: value}
+
+
+def test_a_list_may_be_typed_with_commas():
+    words = ["adjust=age,sex", "prevalence=0.1", "where=visit=pre,post", "select=a,b"]
+    lists = {"adjust": ["age", "sex"], "prevalence": [0.1], "where": ["visit=pre,post"]}
+    assert with_arguments({}, words) == lists

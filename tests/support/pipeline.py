@@ -41,6 +41,10 @@ def psysignal(*arguments, cwd=None):
     return _forked(["psysignal", *map(str, arguments)], Path(cwd or "."), dict(os.environ))
 
 
+def snakemake(folder, *arguments):
+    return _forked(["snakemake", *arguments], folder, dict(os.environ), one_output=True)
+
+
 def _forked(words, folder, environment, one_output=False):
     """`python -m WORDS` in a process of its own, which is forked with the libraries loaded."""
     with tempfile.TemporaryDirectory() as name:

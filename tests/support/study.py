@@ -17,7 +17,7 @@ from support.pipeline import psysignal
 
 # The files `hang` and `meddle` make it stop in a fit, or edit a recording just after the check.
 MODEL = """
-import os, pathlib, time
+import os, pathlib, subprocess, time
 from psysignal.hrv.baselines import HeartRateBaseline
 
 HERE = pathlib.Path(__file__).parent
@@ -27,6 +27,7 @@ if (HERE / "meddle").exists():
 class Mine(HeartRateBaseline):
     def fit(self, X, y, groups=None):
         if (HERE / "hang").exists():
+            worker = subprocess.Popen(["sleep", "300"])
             (HERE / f"hanging-{os.getpid()}").touch()
             time.sleep(300)
         return super().fit(X, y, groups)

@@ -129,7 +129,7 @@ def test_the_help_of_run_groups_its_flags():
     [
         ("cli", "numpy"),
         ("planning.planner, psysignal.steps.fit, psysignal.hrv.conv_knn", "numba mne keras"),
-        ("stages.window, psysignal.eeg.best, psysignal.hrv.best", "numba keras"),
+        ("steps.window, psysignal.eeg.best, psysignal.hrv.best", "numba keras"),
         ("commands.inspect, psysignal.commands.delineate", "sklearn pandas pyarrow keras"),
         ("steps.launching.fork_client", "numpy"),
     ],

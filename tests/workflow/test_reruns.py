@@ -1,11 +1,13 @@
 """What a change reruns, and what a fault leaves behind, in a copy of the code."""
 
 import os
+import re
 import signal
 import subprocess
 import time
 from contextlib import contextmanager
 
+import psutil
 import pytest
 from support.pipeline import Workflow, copy_checkout
 
@@ -69,6 +71,8 @@ def refits(name):
         ("config.yaml", "# a comment\n", {}),
         ("src/psysignal/hrv/conv_knn.py", "# a comment\n", {}),
         ("src/psysignal/eeg/features.py", "X = 1\n", {}),
+        ("src/psysignal/readers/formats/hospital_ecg.py", "X = 1\n", {}),
+        ("src/psysignal/steps/fit.py", "def plan_more(planner): ...\n", {}),
         ("src/psysignal/hrv/neighbours.py", "X = 1\n", refits("conv_knn_raw")),
         ("mine.py", "X = 1\n", refits("mine")),
         ("src/psysignal/evaluation/statistics/metrics.py", "X = 1\n", {"score": 2, **AFTER_SCORES}),
@@ -90,6 +94,21 @@ def test_an_edit_reruns_only_what_uses_it(done, file, addition, jobs):
 def test_a_new_or_changed_experiment_runs_only_its_own_jobs(done, entries, jobs):
     config = done.config | {"experiments": done.config["experiments"] | entries}
     assert Workflow(done.folder, done.root, **config).planned() == jobs
+
+
+def test_an_edit_of_a_heartbeat_format_reads_again(done):
+    with edited(done.root / "src/psysignal/readers/formats/table.py", "X = 1\n"):
+        assert "read" in done.planned()
+
+
+def test_a_run_counts_memory_and_starts_with_its_longest_jobs(done):
+    config = done.config | {"results": "other", "select": ["heart_rate", "conv_knn_raw"]}
+    folds = [f"other/simulated_rr/{name}/folds/0.parquet" for name in config["select"]]
+    said = Workflow(done.folder, done.root, **config).run(*folds, "-p", cores=1)
+    limit_mb = int(re.search(r"Provided resources: mem_mb=\D*(\d+)", said)[1])
+    assert 100 < limit_mb < psutil.virtual_memory().total / 1e6
+    priorities = list(map(float, re.findall(r"priority: ([\d.]+)", said)))
+    assert priorities[-3] > priorities[-2] > priorities[-1]
 
 
 def test_a_mirror_changes_nothing(done):

@@ -112,8 +112,10 @@ def test_after_a_kill_nothing_runs_on_and_the_same_command_goes_on(study, victim
     with study.hanging(*NO_REPORT) as (process, job):
         command = psutil.Process(process.pid)
         (snakemake,) = command.children()
+        (worker,) = job.children()
         (command if victim == "command" else snakemake).kill()
         assert ends_soon(job)
+        assert ends_soon(worker)
         assert ends_soon(snakemake)
         if victim == "snakemake":
             assert re.search(r"same command goes on from there\. Snake", process.stderr.read())

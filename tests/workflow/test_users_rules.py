@@ -1,7 +1,11 @@
 """Building on the workflow as a Snakemake user does."""
 
-from support.pipeline import Workflow, copy_checkout
+import re
 
+from support.pipeline import ROOT, Workflow, copy_checkout, read_csv, snakemake
+from support.study import Study
+
+EXAMPLES = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/extending.md").read_text("utf-8"))
 SMALL = {
     "datasets": ["simulated_rr"],
     "dataset_options": {"simulated_rr": {"people": 4, "beats": 300}},
@@ -11,14 +15,14 @@ SMALL = {
 }
 RULES = """
 rule by_shell:
-    input: "results/{dataset}/heart_rate/persons.csv"
-    output: "mine/{dataset}.txt"
-    log: "mine/{dataset}.log"
+    input: "mine/simulated_rr.csv"
+    output: "mine/{batch}.lines"
+    log: "mine/{batch}.log"
     params: lines=2
     shell: "head -n {params.lines} {input} > {output}"
 
 rule datasets:
-    input: "mine/simulated_rr.txt"
+    input: "mine/A.lines"
     output: "mine/run.txt"
     run:
         Path(output[0]).write_text(Path(input[0]).read_text().upper())
@@ -37,7 +41,7 @@ Path(snakemake.output[0]).write_text(snakemake.params.word + Path(snakemake.inpu
 
 def test_rules_added_to_the_snakefile_run_and_rerun_as_in_any_workflow(tmp_path):
     snakefile = copy_checkout(tmp_path) / "Snakefile"
-    snakefile.write_text(snakefile.read_text() + RULES)
+    snakefile.write_text(snakefile.read_text() + EXAMPLES[0] + RULES)
     (tmp_path / "mine.py").write_text(SCRIPT)
     workflow = Workflow(tmp_path, tmp_path, **SMALL)
     workflow.run("by_script")
@@ -45,3 +49,22 @@ def test_rules_added_to_the_snakefile_run_and_rerun_as_in_any_workflow(tmp_path)
     assert workflow.planned("by_script") == {}
     snakefile.write_text(snakefile.read_text().replace('"first"', '"second"'))
     assert workflow.planned("by_script") == {"by_script": 1}
+
+
+def test_the_manuals_module_runs_a_cohort_under_prefixed_names(tmp_path):
+    study = Study(tmp_path, people=4)
+    study.arguments()
+    (tmp_path / "s.csv").rename(tmp_path / "samples.csv")
+    (tmp_path / "Snakefile").write_text(EXAMPLES[1])
+
+    def run(*words):
+        done = snakemake(tmp_path, "study_cohort", "--cores", "2", *words)
+        assert done.returncode == 0, done.stdout[-4000:]
+        return done.stdout
+
+    assert "rule study_fit:" in run()
+    assert len(read_csv(tmp_path / "study/cohort/heart_rate/persons.csv")) == 4
+    assert (tmp_path / "study/report/index.html").exists()
+    assert "Nothing to be done" in run()
+    study.record("p0", 0, seed=99)
+    assert "cohort/heart_rate: the data have changed, 4 folds" in run("-n", "--logger", "psysignal")

@@ -13,6 +13,13 @@ properties:
   folds: {type: integer, minimum: 2, description: "Of every protocol but leaving one person out."}
   repeats: {$ref: "#/$defs/count", description: "How often the folds of `person_kfold` are drawn, each time with the next seed."}
   site_column: {type: [string, "null"], minLength: 1, description: "The further column that `leave_one_site_out` splits by."}
+  samples: {type: [string, "null"], minLength: 1, description: "The sheet or BIDS folder of your own cohort, which runs in place of `datasets`."}
+  positive: {type: [array, "null"], items: {type: [string, integer]}, description: "The patients' labels."}
+  person_column: {type: [string, "null"], description: "Where the person's id is."}
+  label_column: {type: [string, "null"], description: "Where the diagnosis is."}
+  file_column: {type: [string, "null"], description: "Where the recording's path is."}
+  encoding: {type: [string, "null"], description: "Of the sheet, such as `cp1250`."}
+  reading: {type: [object, "null"], description: "How to read the recordings, by the fields of `ReadOptions`."}
   classes: {type: [array, "null"], items: {type: [string, integer]}, description: "Of a sheet, only these labels. Of two, the first is positive."}
   outcome: {type: [string, "null"], minLength: 1, description: "The column of a number to predict in place of a label."}
   predictors: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Names or patterns of the columns that are an input."}

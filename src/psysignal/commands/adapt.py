@@ -11,7 +11,6 @@ import numpy as np
 from psysignal.cohort.entries import Sheet
 from psysignal.cohort.selection import Selection
 from psysignal.cohort.sheet_columns import candidates
-from psysignal.commands.outputs import check_no_input_among
 from psysignal.commands.sheet_scores import open_classifier, score_sheet
 from psysignal.errors import InputError, PsysignalError, counted
 from psysignal.evaluation.design.targets import target_of
@@ -26,7 +25,7 @@ from psysignal.models.saved import SavedModel, read_card, save_model
 from psysignal.readers.base.options import ReadOptions
 from psysignal.runtime.console import say, warn
 from psysignal.runtime.locations import OUTDATED
-from psysignal.storage.files import write_text
+from psysignal.storage.files import check_no_input_among, write_text
 
 _MODEL_FILES = {"model.json", "arrays.npz", OUTDATED}
 

@@ -11,7 +11,7 @@ import numpy as np
 from psysignal.cohort.entries import Sheet
 from psysignal.cohort.manifest import design_of_cases
 from psysignal.cohort.selection import Selection, comparable
-from psysignal.commands.outputs import check_no_input_among, check_output, is_table_of_cases, titled
+from psysignal.commands.outputs import check_output, is_table_of_cases, titled
 from psysignal.commands.sheet_scores import member_cards, open_classifier, score_sheet, with_inputs
 from psysignal.errors import InputError
 from psysignal.evaluation.design.table import Design
@@ -28,6 +28,7 @@ from psysignal.reporting.parts.page import write_page
 from psysignal.reporting.parts.results import Result, metric_title
 from psysignal.runtime.console import say, warn
 from psysignal.steps.shared.external import write_external
+from psysignal.storage.files import check_no_input_among
 from psysignal.tabular.rows import id_hashes
 
 _UNCHECKED = (

@@ -13,13 +13,9 @@ from typing import Any
 
 import yaml
 
-from psysignal.cohort.manifest import Manifest
-from psysignal.cohort.sheet import Sheet
-from psysignal.commands.outputs import check_no_input_among
 from psysignal.commands.snakemake_flags import Flags
-from psysignal.errors import InputError
 from psysignal.planning.outdated import mark_outdated
-from psysignal.planning.study import Study
+from psysignal.planning.overrides import merged
 from psysignal.runtime import lifeline
 from psysignal.runtime.caches import cache_environment
 from psysignal.runtime.console import say
@@ -30,14 +26,13 @@ from psysignal.steps.launching.claims import (
     Claim,
     claimed,
     needs_unlock,
-    snakemake_locks,
+    refuse_if_locked,
 )
+from psysignal.steps.launching.cohort import CONFIG, Cohort
 from psysignal.steps.launching.terminal import LAUNCHED, VERBOSE, WATCHED
 from psysignal.storage.files import write_json, write_text
 
-MANIFEST, _CONFIG = "cohort/_manifest.json", "cohort/_config.yaml"
 _LOG = "logs/snakemake.log"
-_TABLES = ("features.csv", "confounds.csv", "table1.csv", "retest.csv", "added_value.csv")
 _LOOKED_AT = (
     "cohort",
     "report",
@@ -48,49 +43,32 @@ _LOOKED_AT = (
 )
 
 
-def check_results_folder(out: Path, sheet: Sheet, experiments: list[str]) -> None:
-    """A run must not write over the sheet, a recording, or a table that no run made."""
-    tables = [out / "cohort" / name for name in _TABLES]
-    folders = [out / "cohort" / name for name in experiments]
-    check_no_input_among([*tables, *folders], sheet.files)
-    if not (out / MANIFEST).exists() and not (out / PROVENANCE).exists():
-        for path in (*tables, *(folder / "persons.csv" for folder in folders)):
-            if path.exists():
-                raise InputError(path, "is of no earlier run, and would be overwritten")
-
-
 @dataclass(frozen=True)
 class Launch:
     """Snakemake works inside the results folder, so no path of the user's meets a wildcard."""
 
     out: Path
-    manifest: Manifest
-    config: dict[str, Any]
+    cohort: Cohort
     targets: list[str]
     flags: Flags
     verbose: bool
 
-    def run(self, study: Study) -> int:
+    def run(self) -> int:
         if self.flags.looks:
             return self._look()
         claim = Claim(str(self.out.resolve()), exclusive=True)
-        with claimed(self.out, claim) as own:
-            if snakemake_locks(self.out, self.out) and not self.flags.unlocks:
-                raise InputError(
-                    self.out,
-                    "is locked by a run that may still be at work, on a cluster or another "
-                    f"machine; nothing was written. To go on with that run, {UNLOCK_ADVICE}",
-                )
+        with claimed(self.out, claim) as lifeline_path:
+            if not self.flags.unlocks:
+                refuse_if_locked(self.out, self.out)
             if not (self.flags.runs or self.flags.touches):
                 with tempfile.TemporaryDirectory() as folder:
-                    return self._snakemake(self.out, self._write_aside(Path(folder)), own)
-            write_json(self.out / MANIFEST, self.manifest)
-            write_text(self.out / _CONFIG, yaml.safe_dump(self.config, sort_keys=False))
-            mark_outdated(study, "cohort", self.out)
-            return self._snakemake(self.out, _CONFIG, own)
+                    return self._snakemake(self.out, self._write_aside(Path(folder)), lifeline_path)
+            self.cohort.store(self.out)
+            mark_outdated(self.cohort.study, "cohort", self.out)
+            return self._snakemake(self.out, CONFIG, lifeline_path)
 
     def _look(self) -> int:
-        """From a folder of links, since even a dry run writes where Snakemake works."""
+        """Look from a folder of links, since even a dry run writes where Snakemake works."""
         with tempfile.TemporaryDirectory() as name:
             (folder := Path(name)).joinpath(".snakemake").mkdir()
             for part in _LOOKED_AT:
@@ -99,8 +77,10 @@ class Launch:
             return self._snakemake(folder, self._write_aside(folder), None)
 
     def _write_aside(self, folder: Path) -> str:
-        write_json(manifest := folder / "manifest.json", self.manifest)
-        config = self.config | {"dataset_options": {"cohort": {"manifest": str(manifest)}}}
+        write_json(manifest := folder / "manifest.json", self.cohort.manifest)
+        config = merged(
+            self.cohort.config, {"dataset_options": {"cohort": {"manifest": str(manifest)}}}
+        )
         write_text(path := folder / "config.yaml", yaml.safe_dump(config, sort_keys=False))
         return str(path)
 

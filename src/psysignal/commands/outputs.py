@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from psysignal.errors import InputError
+from psysignal.storage.files import check_no_input_among
 
 IsOurs = Callable[[list[str]], bool]  # of a table's titles
 _LONGEST_HEADER = 1_000_000
@@ -49,22 +50,6 @@ def check_output(
             f"is no earlier output of psysignal and may be a recording or a sheet, so it is not "
             f"overwritten; give {flag} another name, or remove the file",
         )
-
-
-def check_no_input_among(outputs: Sequence[Path], inputs: Iterable[Path]) -> None:
-    """Refuse to overwrite an input. `outputs` are files, or folders that are written whole."""
-    if not (existing := {_identity(path) for path in outputs if path.exists()}):
-        return
-    for path in inputs:
-        places = (path.resolve(), *path.resolve().parents)
-        if any(place.exists() and _identity(place) in existing for place in places):
-            raise InputError(path, "is also an input, and would be overwritten")
-
-
-def _identity(path: Path) -> tuple[int, int]:
-    """Return what identifies a file under any link or spelling."""
-    status = path.stat()
-    return status.st_dev, status.st_ino
 
 
 def _header(path: Path) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from psysignal.cohort.entries import Sheet
 from psysignal.cohort.sheet import NO_FILE
-from psysignal.commands.outputs import check_no_input_among, check_output
+from psysignal.commands.outputs import check_output
 from psysignal.commands.side_by_side import measure_each
 from psysignal.errors import InputError
 from psysignal.qt.changes import choose_baseline, visits_of
@@ -17,6 +17,7 @@ from psysignal.qt.readings import Reading, mark_copies, read_entry
 from psysignal.qt.tables import write_tables
 from psysignal.readers.base.options import ReadOptions
 from psysignal.runtime.console import say, warn
+from psysignal.storage.files import check_no_input_among
 
 _TITLE = "<title>QT from baseline"
 _OUTPUTS = ("ecgs.csv", "changes.csv", "applied_corrections.csv", "report/index.html")

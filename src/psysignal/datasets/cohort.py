@@ -14,9 +14,7 @@ FORMAT_VERSION = 4  # earlier versions only lack fields, and open as they are
 
 def make_dataset(manifest: str | None = None) -> Dataset:
     if manifest is None:
-        raise ConfigError(
-            "the dataset `cohort` is run by `psysignal run --samples SHEET --out DIR`"
-        )
+        raise ConfigError("the dataset `cohort` needs `--config samples=SHEET`, or `psysignal run`")
     try:
         stored = json.loads(Path(manifest).read_bytes())
     except (OSError, ValueError) as error:

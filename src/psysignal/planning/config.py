@@ -73,6 +73,13 @@ class Config:
     frame_seconds: dict[str, float]
     repeats: int = 1
     site_column: str | None = None
+    samples: str | None = None
+    positive: Sequence[str | int] | None = None
+    person_column: str | None = None
+    label_column: str | None = None
+    file_column: str | None = None
+    encoding: str | None = None
+    reading: dict[str, Any] | None = None
     classes: Sequence[str | int] | None = None
     outcome: str | None = None
     predictors: Sequence[str] | None = None

@@ -5,17 +5,36 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import yaml
 
+from psysignal.errors import InputError
 from psysignal.planning.schema import load_schema
+from psysignal.readers.base.text import read_text
+from psysignal.runtime.locations import pipeline_root
 
 _EXPONENT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+")
 
 
+def shipped_config() -> dict[str, Any]:
+    return read_config(pipeline_root() / "config.yaml")
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    try:
+        # Through JSON, so that entries which share a YAML anchor no longer share an object.
+        content = json.loads(json.dumps(yaml.safe_load(read_text(path)) or {}, default=str))
+    except yaml.YAMLError as error:
+        raise InputError(path, f"not valid YAML: {' '.join(str(error).split())}") from error
+    if not isinstance(content, dict):
+        raise InputError(path, "a config is a mapping of keys to values")
+    return content
+
+
 def merged(base: dict[str, Any], update: dict[str, Any]) -> dict[str, Any]:
-    """A new config. Entries that shared a YAML anchor do not change together."""
+    """Return a new config. Entries that shared a YAML anchor do not change together."""
     result = dict(base)
     for key, value in update.items():
         both = isinstance(value, dict) and isinstance(base.get(key), dict)
@@ -28,18 +47,26 @@ def with_arguments(config: dict[str, Any], arguments: Iterable[str]) -> dict[str
 
     Snakemake leaves `true`, `null` and every value inside a list or mapping as text. A boolean or
     null is read only for a key that takes one, so that a column may be named `no`.
+    A list may also be given as `age,sex`.
     """
     for argument in arguments:
         key, _, text = argument.partition("=")
+        rules = load_schema()["properties"].get(key, {})
         try:
-            value = json.loads(json.dumps(yaml.safe_load(text), default=str))
+            value = (
+                None
+                if text == "None"
+                else json.loads(json.dumps(yaml.safe_load(text), default=str))
+            )
         except (yaml.YAMLError, TypeError):
-            continue
-        value = None if text == "None" else value
-        kind = {bool: "boolean", type(None): "null"}.get(type(value))
-        kinds_taken = load_schema()["properties"].get(key, {}).get("type", ())
-        if isinstance(value, dict | list) or (kind and kind in kinds_taken):
+            value = text
+        kinds, kind = rules.get("type", ()), {bool: "boolean", type(None): "null"}.get(type(value))
+        if isinstance(value, dict | list) or (kind and kind in kinds):
             config = merged(config, {key: value})
+        elif "array" in kinds and "string" not in kinds:
+            words = [text] if key == "where" else [word.strip() for word in text.split(",")]
+            are_numbers = rules["items"]["type"] == "number"
+            config = config | {key: list(map(yaml.safe_load, words)) if are_numbers else words}
     return config
 
 

@@ -31,6 +31,7 @@ from psysignal.signals.declaration import Input
 
 _SUBSTUDY = "psysignal.datasets.substudies.make_substudy"
 _OF_A_SHEET = (
+    *("positive", "person_column", "label_column", "file_column", "encoding", "reading"),
     "classes",
     "outcome",
     "predictors",
@@ -47,7 +48,8 @@ _OF_A_SHEET = (
 class Study:
     """`given` is the config as it was written, and `config` its top level."""
 
-    def __init__(self, config: dict[str, Any]) -> None:
+    def __init__(self, config: dict[str, Any], cohort: Dataset | None = None) -> None:
+        """`cohort` stands for a manifest that is not written yet."""
         self.given = config = with_numbers(copy.deepcopy(config))
         check_config(config)
         # `vary` may put in values that the schema has not seen.
@@ -62,7 +64,7 @@ class Study:
         self._entries = experiments.select_entries(self._all_entries, self.config.select)
         refuse(self._problems())
         self.results = Path(str(self.config.results)).expanduser()
-        self._datasets: dict[str, Dataset] = {}
+        self._datasets: dict[str, Dataset] = {"cohort": cohort} if cohort else {}
         self._rosters: dict[str, Roster] = {}
         self._batches: dict[tuple[str, str], dict[str, list[Person]]] = {}
         self._transfers: dict[tuple[str, str, str], Experiment] = {}
@@ -83,7 +85,7 @@ class Study:
             ]
         if list(config.datasets) != ["cohort"]:
             problems += [
-                f"{key}: applies to a sheet, so use it with `psysignal run`"
+                f"{key}: applies to a sheet, so name one with `samples`"
                 for key in _OF_A_SHEET
                 if getattr(config, key)
             ]

@@ -6,10 +6,12 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from psysignal.errors import InputError
 
 
 @contextmanager
@@ -58,3 +60,19 @@ def file_digest(path: Path, algorithm: str = "sha256") -> str:
 def short_digest(value: Any) -> str:
     """Return ten hex digits that stand for a JSON value, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:10]
+
+
+def check_no_input_among(outputs: Sequence[Path], inputs: Iterable[Path]) -> None:
+    """Refuse to overwrite an input. `outputs` are files, or folders that are written whole."""
+    if not (existing := {_identity(path) for path in outputs if path.exists()}):
+        return
+    for path in inputs:
+        places = (path.resolve(), *path.resolve().parents)
+        if any(place.exists() and _identity(place) in existing for place in places):
+            raise InputError(path, "is also an input, and would be overwritten")
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    """Return what identifies a file under any link or spelling."""
+    status = path.stat()
+    return status.st_dev, status.st_ino

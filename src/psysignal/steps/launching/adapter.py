@@ -19,9 +19,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import yaml
 from snakemake.io import ancient, directory, local, report, touch
 
 from psysignal.datasets.registry import DATASETS
@@ -29,7 +28,7 @@ from psysignal.errors import PsysignalError
 from psysignal.planning.code import PLANNED_NS, own_packages
 from psysignal.planning.estimate import forecast, free_memory_mb
 from psysignal.planning.job import Job, deciding_settings
-from psysignal.planning.overrides import merged, with_arguments
+from psysignal.planning.overrides import merged, read_config, shipped_config, with_arguments
 from psysignal.planning.planner import Planner, step_module
 from psysignal.planning.provenance import (
     Record,
@@ -43,12 +42,15 @@ from psysignal.planning.provenance import (
 from psysignal.planning.study import Study
 from psysignal.runtime import lifeline
 from psysignal.runtime.console import say, warn
-from psysignal.runtime.locations import ALONE, GPUS_ASKED, NUMBERED, PAPER, pipeline_root
+from psysignal.runtime.locations import ALONE, GPUS_ASKED, NUMBERED, PAPER
 from psysignal.steps.launching import hooks
-from psysignal.steps.launching.claims import Claim, claimed
+from psysignal.steps.launching.claims import Claim, claimed, refuse_if_locked
 from psysignal.steps.launching.fork_client import SERVER
 from psysignal.steps.launching.job_runner import Order
 from psysignal.steps.launching.terminal import LAUNCHED, NOT_MADE, Terminal
+
+if TYPE_CHECKING:
+    from psysignal.steps.launching.cohort import Cohort
 
 _NOW = Path(".snakemake", "if-stale")
 _FIRST = 10**9  # the priority of the jobs that folds wait for
@@ -95,15 +97,15 @@ class Pipeline:
 
     def __init__(self, workflow: Any, config: dict[str, Any], is_module: bool) -> None:
         self.workflow = workflow
-        arguments = workflow.config_settings.config_args or ()
+        typed = workflow.config_settings
+        arguments, asked = typed.config_args or (), typed.overwrite_config
         if is_module:
-            typed = workflow.config_settings.config
-            handed_on = [key for key, value in typed.items() if config.get(key) == value]
+            handed_on = [key for key, value in typed.config.items() if config.get(key) == value]
             arguments = [word for word in arguments if word.partition("=")[0] in handed_on]
-            shipped = yaml.safe_load((pipeline_root() / "config.yaml").read_bytes())
-            config = merged(shipped, config)
+            asked, config = config, merged(shipped_config(), config)
+        self._cohort: Cohort | None = None
         with _errors_end_the_run():
-            self.study = Study(with_arguments(config, arguments))
+            self.study = self._study_of(with_arguments(config, arguments), asked)
         self.planner = Planner(self.study, self._datasets_asked_for)
         self._declared_results = self.study.results
         self._dataset_of_target: dict[str, str] = {}
@@ -112,6 +114,17 @@ class Pipeline:
         self._running = ExitStack()
         self._hooks: hooks.Hooks | None = None
         Terminal.finders.append(self._find)
+
+    def _study_of(self, config: dict[str, Any], asked: dict[str, Any]) -> Study:
+        if not config.get("samples"):
+            return Study(config)
+        from psysignal.steps.launching.cohort import CONFIG, check_cohort
+
+        results = Path(str(config["results"])).expanduser()
+        if not self.workflow.is_main_process:  # a job's Snakemake takes what the run has checked
+            return Study(read_config(results / CONFIG))
+        self._cohort = check_cohort(config, asked, results)
+        return self._cohort.study
 
     def path(self, *parts: str) -> str:
         """Return a path within the results, as a rule declares it."""
@@ -231,13 +244,15 @@ class Pipeline:
         is_local = self.workflow.local_exec
         if is_local and "mem_mb" not in self.workflow.resource_settings.resources:
             self.workflow.register_resource("mem_mb", free_memory_mb())
-        if self._is_in_storage:
-            return
         atexit.register(self._running.close)
-        claim = Claim(str(Path.cwd()), on_cluster=not is_local)
+        claim = Claim(str(Path.cwd()), exclusive=bool(self._cohort), on_cluster=not is_local)
         with _errors_end_the_run():
-            own_lifeline = self._running.enter_context(claimed(self.study.results, claim))
-        os.environ[lifeline.PARENT] = str(own_lifeline) if is_local else ""
+            our_lifeline = self._running.enter_context(claimed(self.study.results, claim))
+            if self._cohort:
+                if self.workflow.execution_settings.lock:
+                    refuse_if_locked(self.study.results, Path.cwd())
+                self._cohort.store(self._declared_results)
+        os.environ[lifeline.PARENT] = str(our_lifeline) if is_local else ""
         self._running.callback(os.environ.pop, lifeline.PARENT, None)
         self._running.callback(lambda: hooks.after_jobs(self.study, self._first_outputs()))
 

@@ -54,6 +54,15 @@ def snakemake_locks(results: Path, workdir: Path) -> list[Path]:
     return found
 
 
+def refuse_if_locked(results: Path, workdir: Path) -> None:
+    if snakemake_locks(results, workdir):
+        raise InputError(
+            results,
+            "is locked by a run that may still be at work, on a cluster or another machine; "
+            f"nothing was written. To go on with that run, {UNLOCK_ADVICE}",
+        )
+
+
 def needs_unlock(results: Path) -> bool:
     """Whether a stopped run has left locks that only the user can know to be dead."""
     others = {path: one for path, one in _others(results, None).items() if one.pid != os.getpid()}

@@ -74,7 +74,7 @@ class Hooks:
         for dataset in self._datasets:
             mark_outdated(study, dataset, study.results)
             for experiment in study.experiments(dataset).values():
-                for warning in () if LAUNCHED in os.environ else experiment.warnings:
+                for warning in () if dataset == "cohort" else experiment.warnings:  # said already
                     warn(warning)
 
     def end(self, succeeded: bool) -> None:
@@ -84,7 +84,7 @@ class Hooks:
             self._give_up(missing)
 
     def show_results(self) -> None:
-        from psysignal.reporting.terminal import dataset_results  # no job's Snakemake needs it
+        from psysignal.reporting.terminal import cautions, dataset_results  # no job needs it
 
         for dataset in self._datasets:
             folders = [
@@ -92,6 +92,9 @@ class Hooks:
             ]
             if text := dataset_results(self._study.dataset(dataset), folders):
                 print(f"\n{text}", flush=True)
+            if text and dataset == "cohort":
+                for caution in cautions(self._study.results / dataset, folders):
+                    warn(caution)
         if self._makes_index:
             say(f"\nReport: {self._study.path('report', 'index.html')}")
 

@@ -1,0 +1,205 @@
+"""Checking the cohort that the config names under `samples`, before any job is planned."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection
+from dataclasses import dataclass, fields
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from psysignal.cohort import survey
+from psysignal.cohort.columns import overview, read_columns
+from psysignal.cohort.entries import Sheet
+from psysignal.cohort.identities import check_one_site_each
+from psysignal.cohort.manifest import Manifest, joined_manifest, make_manifest, table_manifest
+from psysignal.cohort.predictor_checks import checked
+from psysignal.cohort.predictors import read_predictors
+from psysignal.cohort.selection import Selection
+from psysignal.cohort.sheet import read_sheet
+from psysignal.cohort.sufficiency import check_experiments
+from psysignal.cohort.visits import order_visits
+from psysignal.datasets.cohort import dataset_of
+from psysignal.datasets.design import design_with_covariates
+from psysignal.errors import ConfigError, InputError, suggest
+from psysignal.evaluation.design.adjustment import leaves_out
+from psysignal.evaluation.statistics.confounds import why_not_adjustable
+from psysignal.planning.experiments import (
+    expand_entries,
+    select_patterns,
+)
+from psysignal.planning.overrides import with_numbers
+from psysignal.planning.schema import check_config, refuse
+from psysignal.planning.signals import INPUTS
+from psysignal.planning.study import Study
+from psysignal.readers.base.options import ReadOptions
+from psysignal.reporting.sections.inputs import unequal_inputs
+from psysignal.runtime.console import progress, say, warn
+from psysignal.runtime.locations import PROVENANCE
+from psysignal.signals.channels import channel_name
+from psysignal.signals.thinning import thinning_note
+from psysignal.steps.launching.cohort_config import make_config
+from psysignal.storage.files import check_no_input_among, write_json, write_text
+
+MANIFEST, CONFIG = "cohort/_manifest.json", "cohort/_config.yaml"  # within the results
+_TABLES = ("features.csv", "confounds.csv", "table1.csv", "retest.csv", "added_value.csv")
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """The `config` names the manifest in place of the sheet, so no job checks the sheet again."""
+
+    manifest: Manifest
+    config: dict[str, Any]
+    study: Study
+
+    def store(self, results: Path) -> None:
+        write_json(results / MANIFEST, self.manifest)
+        write_text(results / CONFIG, yaml.safe_dump(self.config, sort_keys=False))
+
+
+def check_cohort(
+    config: dict[str, Any], asked: dict[str, Any], results: Path, required: Collection[str] = ()
+) -> Cohort:
+    """Read the sheet and every recording, say what was found, and refuse what cannot be run.
+
+    `asked` is the user's part of the config, and the `required` experiments may not be skipped.
+    Nothing is written.
+    """
+    check_config(config := with_numbers(config))
+    reading = _read_options(config.get("reading") or {})
+    sheet = read_sheet(
+        Path(str(config["samples"])).expanduser(),
+        list(map(str, config.get("positive") or ())),
+        config.get("label_column"),
+        config.get("encoding"),
+        person_column=config.get("person_column"),
+        file_column=config.get("file_column"),
+        worksheet=reading.worksheet,
+        selection=Selection.from_config(config),
+    )
+    order_visits(sheet)
+    if columns := read_columns(sheet, config["site_column"]):
+        say(overview(columns))
+    recordings = survey.survey(sheet, progress(sheet.entries, "Checking recordings"), reading)
+    manifest = _manifest(sheet, recordings, reading)
+    options = {"cohort": {"manifest": str(Path(str(config["results"])).expanduser() / MANIFEST)}}
+    config = make_config(config, asked, manifest, sheet, recordings)
+    config |= {
+        "samples": None,
+        "datasets": ["cohort"],
+        "dataset_options": config["dataset_options"] | options,
+    }
+    if config["site_column"]:
+        check_one_site_each(sheet, config["site_column"])
+        sheet.refuse_problems()
+    study = _study(config, manifest)
+    for name, why in study.skipped("cohort").items():
+        if name in required:
+            raise ConfigError(f"{name} {why}")
+        sheet.notes.append(f"Skipped: {name} {why}.")
+    experiments = list(study.experiments("cohort").values())
+    check_experiments(sheet, recordings, experiments)
+    all_sites = (experiment.sites for experiment in experiments)
+    sheet.warnings += dict.fromkeys(text for sites in all_sites if sites for text in sites.warnings)
+    sheet.warnings += [text for experiment in experiments for text in experiment.warnings]
+    sheet.warnings += unequal_inputs(study.dataset("cohort"))
+    _check_named_columns(sheet, study)
+    for warning in (*sheet.warnings, *sheet.pooled):
+        warn(warning)
+    sheet.refuse_problems()
+    for note in (*sheet.notes, *sheet.caveats):
+        say(note)
+    _check_results_folder(results, sheet, study.experiments("cohort"))
+    _say_who(sheet, study)
+    return Cohort(manifest, config, study)
+
+
+def _read_options(given: dict[str, Any]) -> ReadOptions:
+    known = [field.name for field in fields(ReadOptions)]
+    refuse([f"reading: unknown key '{key}'; {suggest(key, known)}" for key in given.keys() - known])
+    names = ("channels", "channel_names")
+    typed = {key: given[key].split(",") for key in names if isinstance(given.get(key), str)}
+    return ReadOptions(**given | typed)
+
+
+def _say_who(sheet: Sheet, study: Study) -> None:
+    dataset, experiments = study.dataset("cohort"), study.experiments("cohort")
+    if sheet.is_simulated:
+        say("Recordings here say that they are simulated, and so will every page.")
+    for signal, having in dataset.inputs.items():
+        say(f"With {INPUTS[signal].noun}: {having.head_count}")
+    say(f"{dataset.head_count}; running {', '.join(experiments)}")
+    if note := thinning_note({name: entry.thin_to for name, entry in experiments.items()}):
+        say(note)
+
+
+def _check_results_folder(results: Path, sheet: Sheet, experiments: Collection[str]) -> None:
+    """A run must not write over the sheet, a recording, or a table that no run made."""
+    tables = [results / "cohort" / name for name in _TABLES]
+    folders = [results / "cohort" / name for name in experiments]
+    check_no_input_among([*tables, *folders], sheet.files)
+    if not (results / MANIFEST).exists() and not (results / PROVENANCE).exists():
+        for path in (*tables, *(folder / "persons.csv" for folder in folders)):
+            if path.exists():
+                raise InputError(path, "is of no earlier run, and would be overwritten")
+
+
+def _manifest(sheet: Sheet, recordings: list[survey.Facts], reading: ReadOptions) -> Manifest:
+    inputs, channels = [], list(dict.fromkeys(map(channel_name, reading.channels)))
+    for of_signal in survey.by_signal(recordings).values():
+        cleaning = survey.common_cleaning(sheet, of_signal, channels)
+        inputs.append(make_manifest(of_signal, cleaning, reading.sampling_rate_hz, sheet))
+    if sheet.selection.predictors:
+        predictors = checked(sheet, read_predictors(sheet))
+        sheet.refuse_problems()
+        inputs.append(table_manifest(sheet, predictors, everyone=not inputs))
+    if not inputs:
+        sheet.problems += [] if sheet.problems else [(0, "no row has a file")]
+        sheet.refuse_problems()
+    manifest = joined_manifest(sheet, inputs)
+    if absent := len({entry.case for entry in sheet.entries}) - len(manifest["people"]):
+        sheet.caveats.append(f"Left out for having no input at all: {absent} of those listed.")
+    return manifest
+
+
+def _check_named_columns(sheet: Sheet, study: Study) -> None:
+    """Refuse columns that cannot serve as subgroups or covariates, and say who lacks one."""
+    dataset = study.dataset("cohort")
+    subgroups = design_with_covariates(dataset, study.columns("cohort", "subgroups"))
+    for name in (name for name, column in subgroups.columns.items() if not column.can_stratify):
+        problem = f"--subgroups: '{name}' is the same for everyone, or is free text or a date"
+        sheet.problems.append((0, problem))
+    for experiment in filter(attrgetter("adjust"), study.experiments("cohort").values()):
+        titles = study.columns("cohort", "adjust")
+        design = design_with_covariates(study.dataset("cohort", experiment.substudy), titles)
+        if why := why_not_adjustable(design, experiment.people_per_class):
+            sheet.problems.append((0, f"--adjust: {why}"))
+        elif not design.has_covariates.all():
+            sheet.warnings.append(f"{experiment.name} {leaves_out(design)}")
+            sites = np.array(experiment.sites.of_people if experiment.sites else [])
+            if experiment.sites and (lost := set(sites) - set(sites[design.has_covariates])):
+                site = experiment.sites.names[min(lost)]
+                sheet.problems.append((0, f"--adjust: nobody at '{site}' has all the covariates"))
+
+
+def _study(config: dict[str, Any], manifest: Manifest) -> Study:
+    study = Study(config, cohort=dataset_of(json.loads(json.dumps(manifest))))
+    experiments = study.experiments("cohort")
+    named = select_patterns(config["select"])
+    known, skipped = expand_entries(config), study.skipped("cohort")
+    unfit = [name for name in named if name in known and name not in {*experiments, *skipped}]
+    if skipped and not experiments:
+        raise ConfigError("; ".join(f"{name} {why}" for name, why in skipped.items()))
+    if unfit or not experiments:
+        signals = [INPUTS[name] for name in manifest["inputs"] or [manifest["signal"]]]
+        raise ConfigError(
+            f"{', '.join(unfit or named)} cannot run on this cohort, whose files hold "
+            f"{' and '.join(signal.noun for signal in signals)}; "
+            f"try {', '.join(name for signal in signals for name in signal.experiments)}"
+        )
+    return study
