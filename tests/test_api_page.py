@@ -37,7 +37,7 @@ def test_a_listed_name_explains_its_parameters_and_has_an_example(name, tmp_path
     assert (failed, tried > 0) == (0, True)
 
 
-@pytest.mark.filterwarnings("error::psysignal.models.routing.MissingGroupsWarning")
+@pytest.mark.filterwarnings("error::psysignal.models.estimator.MissingGroupsWarning")
 def test_the_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"(?s)```python\n(.*?)```", PAGE)), made := {})

@@ -20,8 +20,8 @@ from psysignal.eeg.normalisation import FrameNormaliser
 from psysignal.hrv.baselines import HeartRateBaseline
 from psysignal.hrv.best import HRVBest
 from psysignal.hrv.conv_knn import ConvolutionalKNN
+from psysignal.models.estimator import MissingGroupsWarning
 from psysignal.models.linear import PersonLogistic
-from psysignal.models.routing import MissingGroupsWarning
 
 # The checks make rows of one to ten numbers, which are no window of heartbeats and no frame of EEG.
 # These subclasses repeat each row until it is one.
@@ -135,3 +135,13 @@ def test_a_subclass_with_its_own_init_keeps_its_parameters(subclass):
     copy = clone(subclass(power=3, flexibility=2.0))
     assert isinstance(copy, BaseEstimator)
     assert copy.set_params(power=4).get_params() == {"power": 4, "flexibility": 2.0}
+
+
+def test_a_subclass_may_give_its_label_weights_as_one_matrix():
+    class Uniform(PersonLogistic):
+        def _label_weights(self, X, people, test, test_people):
+            return np.full((2, 4), 0.25)
+
+    X = np.arange(6.0)[:, None]
+    weights = Uniform().label_weights(X[:4], range(4), X[4:], [4, 5])
+    assert np.array_equal(weights, np.full((2, 4), 0.25))

@@ -49,7 +49,7 @@ def test_reading_heartbeats_from_an_ecg_is_covered_by_its_identity(tmp_path, rng
 def test_a_users_model_is_followed_through_an_old_import_path(tmp_path, monkeypatch):
     (tmp_path / "older_model.py").write_text("from psysignal.estimator import Classifier\n")
     monkeypatch.syspath_prepend(tmp_path)
-    assert "psysignal.models.validation" in fingerprints("older_model")
+    assert "psysignal.models.measured_windows" in fingerprints("older_model")
 
 
 def test_what_a_release_has_downloaded_is_not_fetched_again():

@@ -65,28 +65,31 @@ def _search(
     best, beyond = (0.0, value, initial), np.inf
     for _ in range(50):
         step = length * direction
-        found, later = objective(point + step)
+        new_value, later = objective(point + step)
         slope = float(later @ direction)
-        if found <= value + _DECREASE * length * initial and abs(slope) <= -_CURVATURE * initial:
+        if (
+            new_value <= value + _DECREASE * length * initial
+            and abs(slope) <= -_CURVATURE * initial
+        ):
             break
         at, lowest, its_slope = best
         span = length - at
         if span == 0 or slope == its_slope:
             break
-        theta = 3 * (lowest - found) / span + its_slope + slope
+        theta = 3 * (lowest - new_value) / span + its_slope + slope
         gamma = np.sign(span) * np.sqrt(max(0.0, theta**2 - its_slope * slope))
         cubic = at + span * (gamma - its_slope + theta) / (2 * gamma - its_slope + slope)
         secant = at + span * its_slope / (its_slope - slope)
         farther = max(cubic, secant, key=lambda trial: abs(trial - length))
-        if found > lowest:
-            quadratic = at + span * its_slope / ((lowest - found) / span + its_slope) / 2
+        if new_value > lowest:
+            quadratic = at + span * its_slope / ((lowest - new_value) / span + its_slope) / 2
             beyond = length
             length = cubic if abs(cubic - at) < abs(quadratic - at) else (cubic + quadratic) / 2
         elif slope * its_slope < 0:
-            best, beyond, length = (length, found, slope), at, farther
+            best, beyond, length = (length, new_value, slope), at, farther
         elif np.isfinite(beyond):
-            best, length = (length, found, slope), (length + beyond) / 2
+            best, length = (length, new_value, slope), (length + beyond) / 2
         else:
-            best = length, found, slope
+            best = length, new_value, slope
             length = float(np.clip(farther, length + 1.1 * span, length + 4 * span))
-    return step, found, later
+    return step, new_value, later

@@ -56,9 +56,9 @@ def _pooled(inputs: Any, kernel: Any, bias: Any, kept: Any) -> Any:
 
 
 def _drop_and_pool(outputs: np.ndarray, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    found = _aligned(kept.shape, np.float32), _aligned(kept.shape, np.uint8)
-    kernels.drop_and_pool(outputs, kept, *found)
-    return found
+    results = _aligned(kept.shape, np.float32), _aligned(kept.shape, np.uint8)
+    kernels.drop_and_pool(outputs, kept, *results)
+    return results
 
 
 def _gradients(inputs: np.ndarray, kernel: np.ndarray, *rest: np.ndarray) -> tuple[np.ndarray, ...]:

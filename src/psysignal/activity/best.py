@@ -10,8 +10,8 @@ import numpy as np
 
 from psysignal.activity import MINUTES_A_DAY
 from psysignal.activity.features import DAY_FAMILIES, MEASURES
-from psysignal.models.filling import FillingEnsemble
-from psysignal.models.linear_parts import Feature, features_by_family
+from psysignal.models.ensemble import FillingEnsemble
+from psysignal.models.linear import Feature, features_by_family
 from psysignal.models.measured_windows import Measure
 
 _COLUMNS = {"day": slice(None), "level": slice(1)}

@@ -21,8 +21,12 @@ from psysignal.eeg.regions import band_at, regions_of
 from psysignal.models.ensemble import SelectedEnsemble
 from psysignal.models.estimator import Classifier
 from psysignal.models.kernel_map import fit_kernel_map, kernel_mapped
-from psysignal.models.linear import PersonDiscriminant, PersonLogistic, PersonMeansDiscriminant
-from psysignal.models.linear_parts import Feature
+from psysignal.models.linear import (
+    Feature,
+    PersonDiscriminant,
+    PersonLogistic,
+    PersonMeansDiscriminant,
+)
 from psysignal.models.measured_windows import RAW, Measure
 
 _DISCRIMINANTS = {

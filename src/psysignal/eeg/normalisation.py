@@ -9,8 +9,7 @@ import numpy as np
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from psysignal.models.estimator import Estimator
-from psysignal.models.validation import check_shape, check_windows
+from psysignal.models.estimator import Estimator, check_shape, check_windows
 
 NORMALISATIONS = ("none", "zscore", "zscore_frame", "zscore_l2")
 _LEARNED = ("zscore", "zscore_l2")

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.models.linear import PersonLogistic
-from psysignal.models.linear_parts import LinearPart
+from psysignal.models.estimator import votes
+from psysignal.models.linear import LinearPart, PersonLogistic
 from psysignal.models.ranking import rows_by_person
-from psysignal.models.short_cuts import votes
 
 _TYPICAL = 2  # segments of each person
 

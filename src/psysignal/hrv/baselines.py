@@ -11,8 +11,7 @@ import numpy as np
 from psysignal.hrv.features import MEASURES
 from psysignal.models.estimator import Classifier
 from psysignal.models.label_weights import Factors
-from psysignal.models.linear import PersonLogistic
-from psysignal.models.linear_parts import Feature, LinearPart
+from psysignal.models.linear import Feature, LinearPart, PersonLogistic
 from psysignal.models.measured_windows import Measure
 
 RATE_FEATURES = {

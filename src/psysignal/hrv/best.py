@@ -13,8 +13,7 @@ from psysignal.hrv.features import MEASURES, kernel_features, random_kernels
 from psysignal.models.ensemble import SelectedEnsemble
 from psysignal.models.estimator import Classifier
 from psysignal.models.label_weights import Factors, of_matrix
-from psysignal.models.linear import PersonLogistic, PersonMeansLogistic
-from psysignal.models.linear_parts import Feature, features_by_family
+from psysignal.models.linear import Feature, PersonLogistic, PersonMeansLogistic, features_by_family
 from psysignal.models.measured_windows import RAW, Measure
 
 # The names of the columns of `hrv_features`, and of those that `profile_features` adds, by family.

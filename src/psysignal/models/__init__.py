@@ -1,1 +1,1 @@
-"""What all models share: the estimator protocol, saving, and scoring new files."""
+"""What all models share: the bases of the estimators, fitting them, and saving them."""

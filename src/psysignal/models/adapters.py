@@ -8,24 +8,31 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, clone, is_classifier
+from sklearn.linear_model import RidgeCV
+from sklearn.metrics.pairwise import rbf_kernel
+from sklearn.svm import SVR
 from sklearn.utils import get_tags
 
 from psysignal.errors import PsysignalError
 from psysignal.models.estimator import Classifier, Estimator
 from psysignal.models.fitting import fit_model, score_windows
-from psysignal.models.regression import MeansRegression
+from psysignal.models.ranking import person_means
+
+_CLIP_SD = 5
+_ROUNDING = 1e-12
+_PENALTIES = np.logspace(-3, 4, 29)  # times the number of features
 
 
 @dataclass(eq=False)
 class Adapter(Estimator):
-    """`model` takes the windows in the shape in which this is given them."""
+    """A wrapper that hands windows to `model` in the shape in which it is given them."""
 
     model: Any = None
 
 
 @dataclass(eq=False)
 class MulticlassModel(Adapter):
-    """Gives a share for each class. A model of two classes is fitted for each against the rest."""
+    """A model of several classes. A binary `model` is fitted for each class against the rest."""
 
     def fit(self, X: Any, y: np.ndarray, groups: np.ndarray) -> Self:
         tags = get_tags(self.model).classifier_tags if _has_tags(self.model) else None
@@ -41,7 +48,9 @@ class MulticlassModel(Adapter):
 
     def predict_proba(self, X: Any) -> np.ndarray:
         if len(self.fitted_) > 1:
-            shares = np.column_stack([score_windows(one, X, flatten=False) for one in self.fitted_])
+            shares = np.column_stack(
+                [score_windows(model, X, flatten=False) for model in self.fitted_]
+            )
             shares += 1e-12  # a window that no class claims is shared evenly
             return np.asarray(shares / shares.sum(axis=1, keepdims=True))
         (model,) = self.fitted_
@@ -55,7 +64,7 @@ def _has_tags(model: Any) -> bool:
 
 
 def predicts_numbers(model: Any) -> bool:
-    """Whether an `OutcomeModel` can use it."""
+    """Tell whether an `OutcomeModel` can use this model."""
     if isinstance(model, Classifier):
         return model.has_linear_features()
     classifies = is_classifier(model) if _has_tags(model) else hasattr(model, "predict_proba")
@@ -64,7 +73,7 @@ def predicts_numbers(model: Any) -> bool:
 
 @dataclass(eq=False)
 class OutcomeModel(Adapter):
-    """Another library's regressor as it is, or a `MeansRegression` on each block of one of ours."""
+    """A model of a number: another library's regressor, or `MeansRegression` on our features."""
 
     def fit(self, X: Any, y: np.ndarray, groups: np.ndarray) -> Self:
         self.fitted_ = clone(self.model, safe=False)
@@ -76,15 +85,49 @@ class OutcomeModel(Adapter):
         return self
 
     def predict(self, X: Any, groups: np.ndarray | None = None) -> np.ndarray:
-        """Without `groups`, the windows are one person's."""
+        """Predict for each window. Without `groups`, the windows are one person's."""
         if not isinstance(self.fitted_, Classifier):
             return _finite(np.ravel(self.fitted_.predict(X)))
         groups = np.zeros(X.shape[0], int) if groups is None else groups
         pairs = zip(self.regressions_, self.fitted_.linear_features(X, fitting=False), strict=True)
-        return _finite(np.mean([one.predict(block, groups) for one, block in pairs], axis=0))
+        return _finite(
+            np.mean([regression.predict(block, groups) for regression, block in pairs], axis=0)
+        )
 
 
 def _finite(scores: np.ndarray) -> np.ndarray:
     if not np.isfinite(scores).all():
         raise PsysignalError("the model did not give each window a number; did it diverge?")
     return np.asarray(scores, np.float64)
+
+
+@dataclass(eq=False)
+class MeansRegression(Estimator):
+    """The average of a ridge regression and a support vector machine with a radial kernel.
+
+    The first does better with few people, and the second with many. Both are kept as plain arrays,
+    which a saved model holds under any version of scikit-learn.
+    """
+
+    def fit(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray) -> Self:
+        means, outcomes = person_means(groups, X.astype(np.float64)), person_means(groups, y)
+        self.mean_, spread = means.mean(axis=0), means.std(axis=0)
+        self.sd_ = np.where(spread > _ROUNDING * np.abs(self.mean_), spread, np.inf)
+        rows, centre, scale = self._scaled(means), outcomes.mean(), outcomes.std() or 1.0
+        ridge = RidgeCV(X.shape[1] * _PENALTIES).fit(rows, outcomes)
+        machine = SVR(gamma="auto").fit(rows, (outcomes - centre) / scale)
+        self.coef_, self.support_ = ridge.coef_ / 2, machine.support_vectors_
+        self.dual_coef_ = scale * machine.dual_coef_[0] / 2
+        self.intercept_ = float(ridge.intercept_ + centre + scale * machine.intercept_[0]) / 2
+        return self
+
+    def predict(self, X: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        """Give each window the prediction for its person's mean features."""
+        rows = self._scaled(person_means(groups, X.astype(np.float64)))
+        predictions = rows @ self.coef_ + self.intercept_
+        if len(self.support_):
+            predictions += rbf_kernel(rows, self.support_) @ self.dual_coef_
+        return np.asarray(predictions[np.unique(groups, return_inverse=True)[1]])
+
+    def _scaled(self, means: np.ndarray) -> np.ndarray:
+        return np.asarray(np.clip((means - self.mean_) / self.sd_, -_CLIP_SD, _CLIP_SD))

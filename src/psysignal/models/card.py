@@ -22,7 +22,7 @@ class Adaptation(TypedDict):
 
 @dataclass(frozen=True, kw_only=True)
 class ModelCard:
-    """A field with a default may be missing from a card that an earlier release or a user wrote.
+    """What a saved model says of itself. A card may lack any field that has a default.
 
     `cross_validated` has a value and its interval under names such as `person_auc`. The training
     recordings are known again by their `training_digests`, and cropped ones by `training_sketches`.
@@ -57,19 +57,21 @@ class ModelCard:
 
     @classmethod
     def from_json(cls, card: dict[str, Any]) -> Self:
-        """As stored, the experiment's settings stand beside the other fields."""
-        known = {one.name: card[one.name] for one in fields(cls) if one.name in card}
+        """Read a stored card, in which the experiment's settings stand beside the other fields."""
+        known = {
+            declared.name: card[declared.name] for declared in fields(cls) if declared.name in card
+        }
         known["experiment"] = ExperimentSpec.from_json(card)
         return cls(**known)
 
     def to_json(self) -> dict[str, Any]:
-        own = {name: value for name, value in vars(self).items() if value is not None}
-        return dict(own.pop("experiment").to_json()) | own
+        entries = {name: value for name, value in vars(self).items() if value is not None}
+        return dict(entries.pop("experiment").to_json()) | entries
 
     def adapted(self, scores: np.ndarray) -> np.ndarray:
-        """The estimator's scores, with the local threshold at 0.5 where there is one."""
+        """Shift the estimator's scores so that a local threshold, if there is one, lies at 0.5."""
         return with_threshold(scores, self.adaptation["threshold"]) if self.adaptation else scores
 
     def figure(self, metric: str) -> list[float | None]:
-        """Of people, in the model's own folds."""
+        """Return a person-level metric and its interval, from the model's own cross-validation."""
         return self.cross_validated.get(f"person_{metric}", [None] * 3)

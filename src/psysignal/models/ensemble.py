@@ -12,8 +12,7 @@ import numpy as np
 from psysignal.errors import suggest
 from psysignal.models.estimator import Classifier
 from psysignal.models.label_weights import Factors, mean_of
-from psysignal.models.linear import PersonLogistic
-from psysignal.models.linear_parts import Feature, LinearPart
+from psysignal.models.linear import Feature, LinearPart, PersonLogistic
 from psysignal.models.ranking import (
     auc,
     person_means,
@@ -25,7 +24,7 @@ from psysignal.models.ranking import (
 
 @dataclass(eq=False, kw_only=True)
 class SelectedEnsemble(Classifier):
-    """Subclasses give each member's features and learner.
+    """An average of members, of which subclasses give the features and the learners.
 
     Person-wise folds inside `fit` score every average of `members`. With a few dozen people the
     best of them is often only lucky, so all members stay unless a subset gains more than `margin`
@@ -55,7 +54,7 @@ class SelectedEnsemble(Classifier):
             raise ValueError(f"unknown member '{name}'; {suggest(name, self.MEMBERS)}")
 
     def _features(self, member: str, X: Any, fitting: bool) -> np.ndarray:
-        """May learn from `X` when `fitting`, but never sees a label.
+        """Return a member's features. It may learn from `X` when `fitting`, but sees no label.
 
         `X` holds windows, or is `MeasuredWindows`.
         """
@@ -65,11 +64,11 @@ class SelectedEnsemble(Classifier):
         return PersonLogistic()
 
     def _describe_features(self, member: str, count: int, channels: list[str]) -> list[Feature]:
-        """One for each of the member's `count` columns, where the subclass knows them."""
+        """Describe each of the member's `count` columns, where the subclass knows them."""
         return []
 
     def linear_parts(self, training: Any, test: Any, channels: list[str]) -> dict[str, LinearPart]:
-        """The linear members that were chosen, to say what they use."""
+        """Return the linear members that were chosen, so that a fold can say what they use."""
         parts = {}
         for name, learner in self.learners_.items():
             if isinstance(learner, PersonLogistic):
@@ -91,7 +90,7 @@ class SelectedEnsemble(Classifier):
         return 1
 
     def _training_rows(self, people: np.ndarray) -> np.ndarray:
-        return _thinned(people, self.max_windows)
+        return _evenly_spaced_rows(people, self.max_windows)
 
     def _fit(self, X: Any, y: np.ndarray, people: np.ndarray) -> None:
         if len(rows := self._training_rows(people)) < len(X):
@@ -105,28 +104,28 @@ class SelectedEnsemble(Classifier):
     def _label_weights(
         self, X: Any, people: np.ndarray, test: Any, test_people: np.ndarray
     ) -> Factors | None:
-        """Of the average of all members."""
+        """Return the label weights of the average of all members."""
         if len(rows := self._training_rows(people)) < len(X):
             X, people = X[rows], people[rows]
-        found = []
+        of_members = []
         for name in self.members:
             training = self._features(name, X, fitting=True)
             tested = self._features(name, test, fitting=False)
             weights = self._learner(name).label_factors(training, people, tested, test_people)
             if weights is None:
                 return None
-            found.append(weights)
-        return mean_of(found)
+            of_members.append(weights)
+        return mean_of(of_members)
 
     def _choose(
         self, features: dict[str, np.ndarray], y: np.ndarray, people: np.ndarray
     ) -> tuple[str, ...]:
         labels = person_means(people, y).round().astype(int)
-        everyone = tuple(features)
+        all_members = tuple(features)
         n_folds = min(self.inner_folds, int(np.bincount(labels, minlength=2).min()))
         if n_folds < 2:
-            self.threshold_, self.selection_ = 0.5, {"chosen": " + ".join(everyone)}
-            return everyone
+            self.threshold_, self.selection_ = 0.5, {"chosen": " + ".join(all_members)}
+            return all_members
         inner = {name: np.empty(len(labels)) for name in features}
         for held_out in stratified_folds(labels, n_folds, self.random_state):
             test = np.isin(people, held_out)
@@ -136,11 +135,11 @@ class SelectedEnsemble(Classifier):
                 inner[name][held_out] = person_means(people[test], scores)
         averages = {
             subset: np.mean([inner[name] for name in subset], axis=0)
-            for size in range(len(everyone), self._fewest_members() - 1, -1)
-            for subset in itertools.combinations(everyone, size)
+            for size in range(len(all_members), self._fewest_members() - 1, -1)
+            for subset in itertools.combinations(all_members, size)
         }
-        areas = {subset: float(auc(labels, scores)) for subset, scores in averages.items()}
-        chosen = max(areas, key=lambda subset: areas[subset] + self.margin * (subset == everyone))
+        aucs = {subset: float(auc(labels, scores)) for subset, scores in averages.items()}
+        chosen = max(aucs, key=lambda subset: aucs[subset] + self.margin * (subset == all_members))
         self.threshold_ = float(np.mean([averages[chosen][labels == k].mean() for k in (0, 1)]))
         self.selection_ = {"chosen": " + ".join(chosen)}
         return chosen
@@ -153,9 +152,26 @@ class SelectedEnsemble(Classifier):
         return with_threshold(np.mean(scores, axis=0), self.threshold_)
 
 
-def _thinned(people: np.ndarray, most: int) -> np.ndarray:
-    own_rows = rows_by_person(people)
+@dataclass(eq=False, kw_only=True)
+class FillingEnsemble(SelectedEnsemble):
+    """An ensemble that fills a missing value with the training mean, and does not flag it.
+
+    All who lack it then share one value, so a gap that goes with the label can still be learned.
+    """
+
+    ALLOWS_NAN = True
+
+    def _filled(self, features: np.ndarray, fitting: bool) -> np.ndarray:
+        if fitting:
+            from sklearn.impute import SimpleImputer  # slow to load, and most folds need none
+
+            self.means_ = SimpleImputer(keep_empty_features=True).fit(features).statistics_
+        return np.where(np.isnan(features), self.means_, features)
+
+
+def _evenly_spaced_rows(people: np.ndarray, most: int) -> np.ndarray:
     spaced = (
-        rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)] for rows in own_rows
+        rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]
+        for rows in rows_by_person(people)
     )
     return np.concatenate(list(spaced))

@@ -1,38 +1,75 @@
-"""The bases of psysignal's scikit-learn estimators."""
+"""The bases of psysignal's scikit-learn estimators, and the checks of their input."""
 
 from __future__ import annotations
 
 import copy
 import inspect
+import warnings
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.special import expit
-from sklearn.base import ClassifierMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils._metadata_requests import RequestMethod
+from sklearn.utils.multiclass import type_of_target
+from sklearn.utils.validation import assert_all_finite, check_array, check_is_fitted, column_or_1d
 
 from psysignal.errors import suggest
 from psysignal.models.label_weights import Factors, of_matrix
 from psysignal.models.measured_windows import RAW, Measure, MeasuredWindows, measure_windows
-from psysignal.models.routing import Routing
-from psysignal.models.short_cuts import holds
-from psysignal.models.validation import check_shape, check_windows, encode_labels
+
+# A subclass may override these methods without changing what a fast path computes.
+_HARMLESS = {"check_params", "get_params", "describe", "get_metadata_routing", "score"}
+
+
+class MissingGroupsWarning(UserWarning):
+    """A model that needs to know people was not told them."""
+
+
+class Routing(BaseEstimator):
+    """An estimator whose `fit` requests `groups` by default if it sets `USES_GROUPS`."""
+
+    USES_GROUPS: ClassVar[bool] = False
+
+    # Every released estimator has these. scikit-learn replaces them where a method takes metadata.
+    set_fit_request = RequestMethod("fit", [])
+    set_score_request = RequestMethod("score", [])
+
+    def get_metadata_routing(self) -> Any:
+        request = super().get_metadata_routing()
+        if request.fit.requests.get("groups", False) is None:
+            request.fit.add_request(param="groups", alias=self.USES_GROUPS)
+        return request
+
+    def _groups(self, groups: Any, count: int) -> np.ndarray:
+        if groups is None and self.USES_GROUPS:
+            warnings.warn(
+                f"{type(self).__name__}.fit got no groups, so it takes each row for a person. If "
+                "people have several, they are weighed wrongly and inner folds leak. Pass groups; "
+                "under cross_validate, a search or a Pipeline, first call "
+                "sklearn.set_config(enable_metadata_routing=True).",
+                MissingGroupsWarning,
+                stacklevel=3,
+            )
+        return np.arange(count) if groups is None else np.asarray(groups)
 
 
 @dataclass(eq=False)
 class Estimator(Routing):
-    """Ours are dataclasses, whose fields are their parameters. A subclass need not be one."""
+    """The base of our models, whose dataclass fields are their parameters.
+
+    A subclass need not be a dataclass.
+    """
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """With the fields that a subclass hands on through `**kwargs`, which `clone` would lose."""
-        taken = inspect.signature(type(self).__init__).parameters.values()
-        if all(one.kind != one.VAR_KEYWORD for one in taken):
+        """Include the fields that a subclass hands on through `**kwargs`, which `clone` loses."""
+        init = inspect.getfullargspec(inspect.unwrap(type(self).__init__))
+        if not init.varkw:
             return dict(super().get_params(deep))
-        own = [one.name for one in taken if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)]
-        return {
-            name: getattr(self, name) for name in [*own[1:], *(one.name for one in fields(self))]
-        }
+        names = [*init.args[1:], *init.kwonlyargs, *(field.name for field in fields(self))]
+        return {name: getattr(self, name) for name in names}
 
     def check_params(self) -> None:
         """Raise ValueError for a value that cannot work. The workflow asks before any job."""
@@ -79,15 +116,15 @@ class Classifier(ClassifierMixin, Estimator):
         return self
 
     def measures(self) -> dict[str, Measure]:
-        """What the workflow computes once for each person, and stores with their windows."""
+        """Return what the workflow computes once for each person, and stores with the windows."""
         return {}
 
     def needs(self) -> tuple[str, ...]:
-        """The measures that these parameters use, and `RAW` for the windows themselves."""
+        """Name the measures that these parameters use, with `RAW` for the windows themselves."""
         return tuple(self.measures())
 
     def measured(self, X: Any) -> MeasuredWindows:
-        """`X` as what this model needs of it. It can stand for `X` in `fit` and `predict`."""
+        """Reduce `X` to the measures that this model needs, which `fit` and `predict` take."""
         if isinstance(X, MeasuredWindows):
             return X
         return measure_windows(self._validated(X), self.measures(), self.needs() or [RAW])
@@ -115,29 +152,31 @@ class Classifier(ClassifierMixin, Estimator):
     ) -> Factors | None:
         if type(self)._label_weights is Classifier._label_weights:
             return None
-        if not holds(self, "_label_weights", [*self._WEIGHTS_HONOUR, "label_weights"]):
+        if not fast_path_is_valid(self, "_label_weights", [*self._WEIGHTS_HONOUR, "label_weights"]):
             return None
         training, tested = (np.unique(ids, return_inverse=True)[1] for ids in (groups, test_groups))
         self.check_params()
         X, test = (self._taken(self._validated(windows)) for windows in (X, test))
-        return copy.copy(self)._label_weights(X, training, test, tested)
+        weights = copy.copy(self)._label_weights(X, training, test, tested)
+        return of_matrix(weights) if isinstance(weights, np.ndarray) else weights
 
     def _label_weights(
         self, X: Any, people: np.ndarray, test: Any, test_people: np.ndarray
-    ) -> Factors | None:
+    ) -> Factors | np.ndarray | None:
+        """Return the weights as two factors, or as one matrix of test x training people."""
         return None
 
     def has_linear_features(self) -> bool:
-        """Whether `linear_features` is all that it sees, so that a regression can stand in."""
+        """Tell whether it sees only `linear_features`, so that a regression can stand in."""
         is_written = type(self).linear_features is not Classifier.linear_features
-        return is_written and holds(self, "linear_features", self._WEIGHTS_HONOUR)
+        return is_written and fast_path_is_valid(self, "linear_features", self._WEIGHTS_HONOUR)
 
     def linear_features(self, X: Any, fitting: bool) -> list[np.ndarray]:
-        """A block for each of its linear members. It may learn from `X` when `fitting`."""
+        """Return a block of features for each linear member. It may learn when `fitting`."""
         raise NotImplementedError
 
     def _measure(self, X: Any, name: str) -> np.ndarray:
-        """Taken from `X` if that is measured already, or else computed from it."""
+        """Take a measure from `X` if that is measured already, or else compute it."""
         measured = (
             X if isinstance(X, MeasuredWindows) else measure_windows(X, self.measures(), [name])
         )
@@ -177,9 +216,64 @@ class Classifier(ClassifierMixin, Estimator):
 
 
 def positive_scores(model: Any, X: Any) -> np.ndarray:
-    """Scores in 0..1 for the second class from any fitted scikit-learn style classifier."""
+    """Return any fitted classifier's scores for the second class, from 0 to 1."""
     if hasattr(model, "predict_proba"):
         return np.asarray(model.predict_proba(X))[:, 1]
     if hasattr(model, "decision_function"):
-        return expit(model.decision_function(X))
+        return np.asarray(expit(model.decision_function(X)))
     return np.asarray(model.predict(X), np.float64)
+
+
+def check_windows(X: Any, allow_nan: bool = False) -> np.ndarray:
+    """Return `X` as a dense array with one window a row, and refuse infinite values."""
+    finite = "allow-nan" if allow_nan else True
+    return np.asarray(check_array(X, allow_nd=True, ensure_all_finite=finite, input_name="X"))
+
+
+def check_shape(estimator: Any, shape: tuple[int, ...], fitted: tuple[int, ...]) -> None:
+    if shape != fitted:
+        raise ValueError(
+            f"windows of shape {shape}, but fitted on {fitted}: X has {np.prod(shape)} features, "
+            f"but {type(estimator).__name__} is expecting {np.prod(fitted)} features as input"
+        )
+
+
+def encode_labels(y: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the two classes, and 0 or 1 for each window."""
+    if y is None:
+        raise ValueError("training requires y to be passed, but the target y is None")
+    assert_all_finite(labels := column_or_1d(y, warn=True), input_name="y")
+    classes, encoded = np.unique(labels, return_inverse=True)
+    if len(classes) < 2:
+        raise ValueError("training needs two classes, not 1 class")
+    if len(classes) > 2:
+        raise ValueError(
+            f"training needs two classes, not {len(classes)}: y is {type_of_target(labels)}. Only "
+            "binary classification is supported."
+        )
+    return classes, encoded
+
+
+def fast_path_is_valid(model: Any, name: str, honours: Collection[str] = ()) -> bool:
+    """Tell whether a fast path that a model inherits still does what the model does.
+
+    A class vouches for the fast path `name` by defining it. It stays valid for a subclass that
+    overrides only methods that the fast path `honours` by calling them.
+    """
+    owner = next((base for base in type(model).__mro__ if name in vars(base)), None)
+    if owner is None:
+        return False
+    methods = (attribute for attribute in dir(owner) if not attribute.startswith(("__", "set_")))
+    for method in set(methods) - _HARMLESS - set(honours):
+        original = inspect.getattr_static(owner, method)
+        is_method = inspect.isroutine(original) or isinstance(original, property)
+        if is_method and inspect.getattr_static(model, method) is not original:
+            return False
+    return True
+
+
+def votes(model: Any) -> bool:
+    """Tell whether a model's scores are shares of neighbours that depend on no label."""
+    return bool(getattr(model, "VOTES", False)) and fast_path_is_valid(
+        model, "VOTES", ["kneighbors"]
+    )

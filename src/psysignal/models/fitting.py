@@ -1,11 +1,13 @@
-"""Calling any scikit-learn style estimator in the same way."""
+"""Building, fitting and scoring any scikit-learn style estimator in the same way."""
 
 from __future__ import annotations
 
 import inspect
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from sklearn.pipeline import Pipeline, make_pipeline
 
 from psysignal.errors import PsysignalError
 from psysignal.models.estimator import Classifier, Estimator, positive_scores
@@ -21,16 +23,18 @@ def build_model(path: str, params: dict[str, Any], **offered: Any) -> Any:
 
 
 def stored_measures(model: Any) -> dict[str, Measure]:
-    """What may stand for the model's windows. A subclass that only inherits them may have changed
-    `fit`, and gets the windows."""
-    own = isinstance(model, Classifier) and vars(type(model)).get("STORES_MEASURES")
-    return model.measures() if own else {}
+    """Return the measures that may stand for the model's windows.
+
+    A subclass that only inherits them may have changed `fit`, and so gets the windows.
+    """
+    stores = isinstance(model, Classifier) and vars(type(model)).get("STORES_MEASURES")
+    return model.measures() if stores else {}
 
 
 def fit_model(
     model: Any, X: Any, y: np.ndarray, people: np.ndarray, *, flatten: bool = True
 ) -> None:
-    """`people` reach every `fit` that takes `groups`, inside a pipeline or a search too."""
+    """Fit a model, and pass `people` to each part that takes `groups`, also inside a search."""
     X = _shaped(model, X, flatten)
     if _takes_groups(model):
         model.fit(X, y, groups=people)
@@ -44,7 +48,7 @@ def _takes_groups(model: Any) -> bool:
 
 
 def _fit_routed(model: Any, X: Any, y: np.ndarray, people: np.ndarray) -> bool:
-    """Whether scikit-learn's routing has a part that takes the people, and has fitted the model."""
+    """Fit through scikit-learn's metadata routing if a part takes the people, and tell if so."""
     parts = model.get_params().values() if hasattr(model, "get_params") else []
     takers = [part for part in parts if _takes_groups(part) and hasattr(part, "set_fit_request")]
     if not takers and not any(hasattr(part, "get_n_splits") for part in parts):
@@ -61,7 +65,7 @@ def _fit_routed(model: Any, X: Any, y: np.ndarray, people: np.ndarray) -> bool:
 
 
 def inner_fold_warnings(model: Any) -> list[str]:
-    """On each search, calibration or stack in `model` whose own folds do not know of people."""
+    """Warn of each search, calibration or stack whose own folds do not keep people whole."""
     parts = [model, *(model.get_params().values() if hasattr(model, "get_params") else [])]
     blind = (part for part in parts if hasattr(part, "fit") and not _keeps_people_whole(part))
     return [
@@ -86,5 +90,23 @@ def score_windows(model: Any, X: Any, *, flatten: bool = True) -> np.ndarray:
 
 
 def _shaped(model: Any, X: Any, flatten: bool) -> Any:
-    """Other libraries' estimators take one flat row a window."""
+    """Flatten each window to one row for another library's estimator."""
     return X.reshape(len(X), -1) if flatten and not isinstance(model, Estimator) else X
+
+
+def from_steps(
+    steps: Sequence[tuple[str, dict[str, Any]]],
+    random_state: int | None = None,
+    sampling_rate_hz: float | None = None,
+    **params: Any,
+) -> Pipeline:
+    """Build a pipeline from import paths and their parameters, as a config lists them.
+
+    `params` are named `step__parameter`.
+    """
+    offered = {"random_state": random_state, "sampling_rate_hz": sampling_rate_hz}
+    offered = {name: value for name, value in offered.items() if value is not None}
+    pipeline = make_pipeline(
+        *(build_model(path, step_params, **offered) for path, step_params in steps)
+    )
+    return pipeline.set_params(**params)

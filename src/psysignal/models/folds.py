@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.models.estimator import Classifier
+from psysignal.models.estimator import Classifier, votes
 from psysignal.models.fitting import fit_model, score_windows
 from psysignal.models.label_weights import FoldWeights, mean_of
-from psysignal.models.short_cuts import votes
 
 _MOST_WEIGHTS = 3_000_000  # of a fold; with so many people the cautious test has power enough
 
 
 @dataclass(frozen=True)
 class Scored:
-    """`scores` are of the test windows, and `by_k` has them for each k of a model that votes.
+    """The `scores` of a fold's test windows. For a model that votes, `by_k` has them at each k.
 
     `weights` has, for each test person, how far each person's label moves their score: `exact`
     for votes, or else in the model's least-squares form. It is empty for a model without either.
@@ -41,7 +40,10 @@ def fit_fold(
     weigh: bool = True,
     flatten: bool = True,
 ) -> Scored:
-    """People are numbered from 0. `flatten` gives other libraries' models one row a window."""
+    """Fit a model and score the test windows. People are numbered from 0.
+
+    `flatten` gives other libraries' models one row a window.
+    """
     factors = None
     if weigh and isinstance(model, Classifier):  # before the fit, so that no label can reach it
         factors = model.label_factors(X, people, test, test_people)
@@ -79,7 +81,7 @@ def stored_weights(about: Mapping[str, Any]) -> tuple[FoldWeights | None, bool]:
 
 
 def joined_weights(folds: list[Mapping[Any, Any]], n_people: int) -> np.ndarray | None:
-    """People x people from the `weights` of one split's folds, if they have them."""
+    """Join the `weights` of one split's folds as people x people, if they all have them."""
     if not all(folds):
         return None
     weights = np.zeros((n_people, n_people))

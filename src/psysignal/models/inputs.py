@@ -24,7 +24,10 @@ _TAKE_EPOCHS = ("pyriemann", "mne")
 
 @dataclass(frozen=True)
 class Inputs:
-    """Without `blocks`, our own models get what they ask for, and others one flat row a window."""
+    """The `blocks` of features that an experiment lists.
+
+    Without any, our own models get what they ask for, and others get one flat row a window.
+    """
 
     blocks: tuple[str, ...] = ()
 
@@ -33,13 +36,13 @@ class Inputs:
         return [name for name in self.blocks if name not in LAYOUTS]
 
     def needs(self, model: Any) -> tuple[str, ...]:
-        """The stored measures to load, with `RAW` for the windows."""
+        """Name the stored measures to load, with `RAW` for the windows."""
         if self.blocks:
             return tuple(dict.fromkeys(RAW if name in LAYOUTS else name for name in self.blocks))
         return (model.needs() if stored_measures(model) else ()) or (RAW,)
 
     def joined(self, model: Any, loaded: MeasuredWindows) -> Any:
-        """A single block keeps its shape. Several are flattened and set side by side."""
+        """Return the model's `X`. One block keeps its shape, and several lie flat side by side."""
         if not self.blocks and stored_measures(model):
             return loaded
         names = self.blocks or ["windows" if isinstance(model, Estimator) else "flat"]
@@ -51,7 +54,7 @@ class Inputs:
 
 
 def needed_layout(model: Any, samples: int, channels: int) -> str | None:
-    """The first layout under which a step of `model` that needs whole frames gets them aright.
+    """Return the first layout in which a step that needs whole frames gets them the right way.
 
     pyRiemann and MNE take channels x samples, and psysignal's models samples x channels. Steps
     before such a one may turn the frames themselves, so those are tried on noise.

@@ -16,11 +16,11 @@ _CLIP_SD = 5
 
 def fit_kernel_map(rows: np.ndarray, seed: int) -> KernelMap:
     scaler = StandardScaler().fit(rows)
-    found = {"mean": scaler.mean_, "sd": scaler.scale_}
+    scaling = {"mean": scaler.mean_, "sd": scaler.scale_}
     count, gamma = min(_LANDMARKS, len(rows)), _GAMMA / rows.shape[1]
     nystroem = Nystroem(gamma=gamma, n_components=count, random_state=seed)
-    nystroem.fit(_standardised(found, rows))
-    return found | {"landmarks": nystroem.components_, "whitening": nystroem.normalization_}
+    nystroem.fit(_standardised(scaling, rows))
+    return scaling | {"landmarks": nystroem.components_, "whitening": nystroem.normalization_}
 
 
 def kernel_mapped(kernel_map: KernelMap, rows: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Logistic regression on window features in which every person counts the same."""
+"""Linear models of window features in which every person counts the same, and what they use."""
 
 from __future__ import annotations
 
@@ -66,7 +66,7 @@ class PersonLogistic(Classifier):
     def _label_weights(
         self, X: np.ndarray, people: np.ndarray, test: np.ndarray, test_people: np.ndarray
     ) -> Factors | None:
-        """The first Newton step from zero, which is a ridge regression."""
+        """Return the weights of the first Newton step from zero, which is a ridge regression."""
         if X.ndim != 2 or not self.flexibility > 0:
             return None  # `fit` says why
         count = people.max() + 1
@@ -104,16 +104,16 @@ class PersonLogistic(Classifier):
         return np.asarray(np.clip(centred, -_CLIP_SD, _CLIP_SD, out=centred))
 
     def standardised(self, X: np.ndarray) -> np.ndarray:
-        """The features as `coef_` weighs them."""
+        """Return the features as `coef_` weighs them."""
         return self._scaled(X - self.mean_)
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        return expit(self.standardised(X) @ self.coef_ + self.intercept_)
+        return np.asarray(expit(self.standardised(X) @ self.coef_ + self.intercept_))
 
 
 @dataclass(eq=False, kw_only=True)
 class PersonMeansLogistic(PersonLogistic):
-    """Learns from each person's mean features, and scores single windows.
+    """A logistic regression that learns from each person's mean features, and scores windows.
 
     A window's noise then no longer hides a feature that differs steadily between people.
     """
@@ -130,7 +130,7 @@ class PersonMeansLogistic(PersonLogistic):
         return super()._label_weights(means, np.arange(len(means)), asked, np.arange(len(asked)))
 
     def standardised(self, X: np.ndarray) -> np.ndarray:
-        """Without clipping: windows lie much farther out than means do."""
+        """Standardise without clipping, since windows lie much farther out than means do."""
         return np.asarray((X - self.mean_) / self.sd_)
 
 
@@ -150,8 +150,38 @@ class PersonDiscriminant(PersonLogistic):
 
 @dataclass(eq=False, kw_only=True)
 class PersonMeansDiscriminant(PersonMeansLogistic, PersonDiscriminant):
-    """The same, learned from each person's mean features."""
+    """A `PersonDiscriminant` that learns from each person's mean features."""
 
     flexibility: float = PersonDiscriminant.flexibility
 
     _label_weights = PersonMeansLogistic._label_weights
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A column of features. `groups` has its share in each group, by axis and name.
+
+    Only a feature with a `name` is shown by itself.
+    """
+
+    name: str
+    groups: dict[tuple[str, str], float]
+
+
+@dataclass(frozen=True)
+class LinearPart:
+    """A linear member of a model, with its features of the training and the test windows."""
+
+    learner: PersonLogistic
+    features: list[Feature]
+    training: np.ndarray
+    test: np.ndarray
+
+
+def features_by_family(families: dict[str, list[str]]) -> list[Feature]:
+    """Return a feature for each name, in order, that lies wholly in its family."""
+    return [
+        Feature(name, {("family", family): 1})
+        for family, names in families.items()
+        for name in names
+    ]

@@ -16,7 +16,7 @@ RAW = "values"  # the name under which a model asks for the windows themselves
 
 @dataclass(frozen=True)
 class MeasuredWindows:
-    """Stands for windows of `window_shape`, of which it holds only some measures by name."""
+    """A stand-in for windows of `window_shape` that holds only some of their measures."""
 
     measures: dict[str, np.ndarray]
     window_shape: tuple[int, ...]
@@ -36,5 +36,5 @@ class MeasuredWindows:
 def measure_windows(
     windows: np.ndarray, measures: Mapping[str, Measure], names: Iterable[str]
 ) -> MeasuredWindows:
-    found = {name: windows if name == RAW else measures[name](windows) for name in names}
-    return MeasuredWindows(found, windows.shape[1:])
+    computed = {name: windows if name == RAW else measures[name](windows) for name in names}
+    return MeasuredWindows(computed, windows.shape[1:])

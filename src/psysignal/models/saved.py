@@ -49,11 +49,8 @@ _CLASSES = {
 _TRUSTED = ("sklearn.tree._tree.Tree", "numpy.dtype")
 _OF_THE_JOB = ("checkpoint", "n_jobs", "noise")
 _OF_THE_FOLDER = ("outdated", "format_version", "psysignal_version")
-_LONG = (
-    "training_sketches",
-    "training_ids",
-    "adaptation_sketches",
-)  # parts of a card that are kept with the arrays
+# These parts of a card are long, and are kept with the arrays.
+_IN_ARRAYS = ("training_sketches", "training_ids", "adaptation_sketches")
 
 
 class OutdatedModelWarning(UserWarning):
@@ -97,9 +94,9 @@ def save_model(folder: Path, estimator: Any, card: dict[str, Any]) -> None:
     Parameters
     ----------
     folder : Path
-        It is replaced whole.
+        The folder to write, which is replaced whole.
     estimator : estimator
-        Fitted. One of another library is stored with skops.
+        The fitted model. One of another library is stored with skops.
     card : dict
         At least `signal`, `cleaning`, `window` and `simulated`; to score files, also
         `training_ranges`.
@@ -115,8 +112,8 @@ def save_model(folder: Path, estimator: Any, card: dict[str, Any]) -> None:
     """
     arrays: dict[str, Any] = {}
     state = _encode(estimator, arrays)
-    arrays |= {key: card[key] for key in _LONG if key in card}
-    card = {key: value for key, value in card.items() if key not in (*_LONG, *_OF_THE_FOLDER)}
+    arrays |= {key: card[key] for key in _IN_ARRAYS if key in card}
+    card = {key: value for key, value in card.items() if key not in (*_IN_ARRAYS, *_OF_THE_FOLDER)}
     with atomic_path(folder) as temporary:
         version = FORMAT_VERSION if "adaptation" in card else _UNADAPTED_VERSION
         header = {"format_version": version, "psysignal_version": __version__}
@@ -130,7 +127,7 @@ def load_model(folder: Path | str, trust: Sequence[str] = ()) -> SavedModel:
     Parameters
     ----------
     folder : str or Path
-        The model's.
+        The model's folder, or its model.json.
     trust : sequence of str
         The classes of your own that it may contain.
 
@@ -165,7 +162,7 @@ def load_model(folder: Path | str, trust: Sequence[str] = ()) -> SavedModel:
             np.load(stream, allow_pickle=False) as arrays,
         ):
             estimator = _Decoder(folder, arrays, trust).decode(card.pop("estimator"))
-            card |= {key: arrays[key] for key in _LONG if key in arrays}
+            card |= {key: arrays[key] for key in _IN_ARRAYS if key in arrays}
         for key in {"signal", "cleaning", "window", "simulated"} - card.keys():
             raise KeyError(key)
     except (
@@ -189,7 +186,10 @@ def load_model(folder: Path | str, trust: Sequence[str] = ()) -> SavedModel:
 
 
 def read_card(folder: Path) -> ModelCard:
-    """Without opening the model. That of two classes stands in where `load_model` would refuse."""
+    """Read a model's card without opening the model.
+
+    Where `load_model` would refuse the folder, an empty card of two classes stands in.
+    """
     try:
         path = folder if folder.name == "model.json" else folder / "model.json"
         return ModelCard.from_json(json.loads(path.read_bytes()))
@@ -232,13 +232,13 @@ def _our_class(stored: dict[str, Any]) -> type[Estimator]:
     path = f"{stored.get('module') or 'psysignal.' + _CLASSES[stored['class']]}.{stored['class']}"
     if not _is_ours(path):
         raise TypeError(f"{path} is no model of psysignal")
-    found: type[Estimator] = load_object(path)
-    return found
+    estimator_class: type[Estimator] = load_object(path)
+    return estimator_class
 
 
 def _is_ours(path: str) -> bool:
-    found = load_object(path) if _OUR_MODULE.fullmatch(split_path(path)[0]) else None
-    return isinstance(found, type) and issubclass(found, Estimator)
+    candidate = load_object(path) if _OUR_MODULE.fullmatch(split_path(path)[0]) else None
+    return isinstance(candidate, type) and issubclass(candidate, Estimator)
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def find_model(entry: Entry) -> Model:
         model = _named(name, entry.signal)
         steps.append([model.path, model.params | (params or {})])
     # It is taken to need what its last step does.
-    return replace(model, path="psysignal.models.pipelines.from_steps", params={"steps": steps})
+    return replace(model, path="psysignal.models.fitting.from_steps", params={"steps": steps})
 
 
 def code_of(model: Model) -> tuple[str, ...]:

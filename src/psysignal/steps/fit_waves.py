@@ -15,7 +15,7 @@ from psysignal.ecg.trial_scores import boundary_tallies, count_trial, record_qts
 from psysignal.ecg.waves.beats import BEAT_COLUMNS, no_beats
 from psysignal.ecg.waves.noise import read_noise
 from psysignal.evaluation.design.splits import assert_disjoint
-from psysignal.models.short_cuts import holds
+from psysignal.models.estimator import fast_path_is_valid
 from psysignal.runtime.software import loaded_versions
 from psysignal.signals.recordings import Sampled
 from psysignal.steps.shared.fold_data import Side
@@ -38,7 +38,7 @@ def fit_delineator(estimator: Any, training: Side) -> None:
 def _measures_as_it_predicts(model: Any) -> bool:
     """A subclass with its own way to find beats must not be passed over for `measure_leads`."""
     inherited = set(dir(model)) - {"predict", "delineate", "measure"}
-    return holds(model, "measure_leads", honours=inherited)
+    return fast_path_is_valid(model, "measure_leads", honours=inherited)
 
 
 def _trials(model: Delineator, test: Side, rate: float, job: TrainingJob) -> dict[str, Any]:

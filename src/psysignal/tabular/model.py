@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.models.filling import FillingEnsemble
-from psysignal.models.linear_parts import Feature
+from psysignal.models.ensemble import FillingEnsemble
+from psysignal.models.linear import Feature
 
 
 @dataclass(eq=False, kw_only=True)
