@@ -32,6 +32,7 @@ adjust: null # of a sheet: adds EXPERIMENT_adjusted, which goes beyond these col
 subgroups: null # of a sheet: figures in each level of these columns
 harmonise: false # adds EXPERIMENT_harmonised_by_site, which learns only from within sites
 prevalence: null # writes utility.csv for these, such as [0.01, 0.1]
+reference: null # of an EEG's measures: average, recorded or A,B; by default the average where it suits
 learning_curve: false # also fits each fold on a quarter, half and three quarters of its people
 gpus: 0 # asked of a cluster for each network job
 statistics:

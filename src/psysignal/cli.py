@@ -55,6 +55,10 @@ NotMissing = Annotated[
 Prevalence = Annotated[
     list[str] | None, Option(metavar="0.01,0.1", help="Also predictive values at these.")
 ]
+Reference = Annotated[
+    str | None,
+    Option(metavar="average|recorded|A,B", help="For an EEG's measures; by default average."),
+]
 EcgCores = Annotated[int | None, Option("--cores", "-c", min=1, help="By default up to 4.")]
 Encoding = Annotated[str | None, Option(help="Of the sheet, such as cp1250.")]
 SavedModel = Annotated[Path, Argument(help="The folder of a saved model.")]
@@ -148,6 +152,7 @@ def run(
         bool, Option("--harmonise", help="With --site-column, also learn only within sites.")
     ] = False,
     prevalence: Prevalence = None,
+    reference: Reference = None,
     learning_curve: Annotated[
         bool, Option("--learning-curve", help="Also fit on growing shares of the people.")
     ] = False,
@@ -205,6 +210,7 @@ def run(
         "harmonise": harmonise,
         "prevalence": shares(prevalence, "--prevalence"),
         "learning_curve": learning_curve,
+        "reference": reference,
     }
     given: dict[str, Any] = {key: value for key, value in keys.items() if value}
     given |= {} if thin else {"thin_above_beats": None}
@@ -494,6 +500,7 @@ def features(
     detrend: Annotated[
         bool, Option("--detrend", help="Take slow changes out of heartbeats, as Kubios does.")
     ] = False,
+    reference: Reference = None,
 ) -> None:
     """Write each recording's measures: heart-rate variability, EEG band powers or daily rhythm.
 
@@ -503,7 +510,7 @@ def features(
     """
     from psysignal.commands.features import features as command
 
-    raise typer.Exit(command(files, out, reading, clean, detrend))
+    raise typer.Exit(command(files, out, reading, clean, detrend, reference))
 
 
 @app.command()

@@ -1,10 +1,17 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from psysignal import PsysignalError
+from psysignal.commands.features import features
 from psysignal.eeg.description import describe
+from psysignal.eeg.reference import choose_reference
 from psysignal.eeg.regions import regions_of
+from psysignal.eeg.simulate import write_edf
+from psysignal.readers.base.options import ReadOptions
+from psysignal.signals.channels import TEN_TWENTY
 from psysignal.signals.recordings import Sampled
 
 CHANNELS, RATE = ("F3", "F4", "C3", "T5", "O1", "O2"), 200
@@ -72,3 +79,58 @@ def test_regions():
         "",
     ]
     assert regions_of(["A1", "A2", "B1", "C3"]) == [""] * 4
+
+
+def test_the_average_removes_what_the_reference_adds_and_leaves_out_a_bad_channel(rng):
+    values = background(rng)
+    at_reference = values + 5 * np.sin(2 * np.pi * 6 * TIME)
+    at_reference[:, 2] += 300 * rng.standard_normal(len(TIME))
+    others = [0, 1, 3, 4, 5]
+    by_hand = values[:, others] - values[:, others].mean(axis=1, keepdims=True)
+    right = describe(Sampled(by_hand, tuple(np.take(CHANNELS, others)), RATE)).measures
+    recording = Sampled(at_reference, CHANNELS, RATE)
+    averaged, recorded = (describe(recording, True, name) for name in ("average", "recorded"))
+    for name in ("theta_uv2", "gamma_O1_uv2", "theta_rel"):
+        assert averaged.measures[name] == pytest.approx(right[name], rel=0.01)
+    assert recorded.measures["theta_uv2"] > right["theta_uv2"] + 10
+    assert "is in the reference" in describe(recording, True, "C3").warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("channels", "asked", "chosen"),
+    [
+        (TEN_TWENTY, None, "average"),
+        (TEN_TWENTY[:4], None, "recorded"),
+        (TEN_TWENTY[:4], "Average", "average"),
+        ([f"{name}-Cz" for name in TEN_TWENTY], None, "recorded"),
+        (TEN_TWENTY, "t7, T8", "T3,T4"),
+    ],
+)
+def test_the_reference_suits_the_montage(channels, asked, chosen):
+    assert choose_reference(channels, asked) == chosen
+
+
+@pytest.mark.parametrize(
+    ("channels", "asked", "cause"),
+    [
+        (TEN_TWENTY, "avarage", "no channel avarage"),
+        (TEN_TWENTY, ",", "cannot be used"),
+        (["Fp1-F7", "F7-T3"], "average", "bipolar"),
+        (["Cz"], "average", "single channel"),
+    ],
+)
+def test_a_reference_that_cannot_be_taken_is_refused(channels, asked, cause):
+    with pytest.raises(PsysignalError, match=cause):
+        choose_reference(channels, asked)
+
+
+def test_features_reads_the_mastoids_that_the_reference_names(tmp_path, rng):
+    values = 0.2 * background(rng)
+    values[:, 4] += 4 * np.sin(2 * np.pi * 6 * TIME[:, 0])
+    write_edf(tmp_path / "a.edf", values, [*CHANNELS[:4], "M1", "M2"], RATE)
+    out = tmp_path / "features.csv"
+    assert features([tmp_path / "a.edf"], out, ReadOptions(), False, reference="m1,m2") == 0
+    row = pd.read_csv(out).iloc[0]
+    assert row["reference"] == "M1,M2"
+    assert row["theta_uv2"] == pytest.approx(2, rel=0.05)
+    assert np.isnan(row["theta_M1_uv2"])

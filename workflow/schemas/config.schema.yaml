@@ -42,6 +42,7 @@ properties:
   subgroups: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds figures in each level of these columns."}
   harmonise: {type: boolean, description: "Adds `EXPERIMENT_harmonised_by_site`, which learns only from within sites."}
   prevalence: {type: [array, "null"], items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}, description: "Writes `utility.csv` for these shares of patients."}
+  reference: {type: [string, "null"], description: "[The reference](features.md#the-reference) of an EEG's measures: `average`, `recorded`, or channels as `A,B`."}
   learning_curve: {type: boolean, description: "Also fits each fold on a quarter, half and three quarters of its people."}
   gpus: {$ref: "#/$defs/whole", description: "Asked of a cluster for each network job."}
   statistics:

@@ -2,49 +2,76 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from psysignal.cohort.recordings import read_for_study
 from psysignal.commands.outputs import check_output
-from psysignal.errors import InputError
+from psysignal.eeg.reference import named_channels
+from psysignal.errors import InputError, PsysignalError
 from psysignal.planning.signals import studied_signal
 from psysignal.readers.base.options import ReadOptions
 from psysignal.readers.identification import find
 from psysignal.runtime.console import progress, say, warn_once_each
-from psysignal.signals.description import rounded
-from psysignal.signals.recordings import RRSeries
+from psysignal.signals.description import Description, rounded
 from psysignal.storage.spreadsheets import write_csv
 
 
 def features(
-    files: list[Path], out: Path, reading: ReadOptions, clean: bool, detrend: bool = False
+    files: list[Path],
+    out: Path,
+    reading: ReadOptions,
+    clean: bool,
+    detrend: bool = False,
+    reference: str | None = None,
 ) -> int:
-    """Write each file's measures. A file that cannot be read is named and left out."""
+    """Write each file's measures. A file that cannot be measured is named and left out."""
     check_output(out, files)
-    measured: list[tuple[str, dict[str, float]]] = []
+    options = {"detrend": detrend, "reference": reference}
+    rows: list[dict[str, str | float]] = []
     warnings: list[tuple[Path, str]] = []
     for path in progress(files, "Measuring"):
         try:
-            finding = find(path, reading)
-            recording = read_for_study(finding)
+            description = _describe(path, reading, clean, options)
         except InputError as error:
             say(f"Error: {error}")
             continue
-        describe = studied_signal(finding.kind).describer.load()
-        asked = {"detrend": True} if detrend and isinstance(recording, RRSeries) else {}
-        description = describe(recording, clean, **asked)
-        warnings += [(path, text) for text in (*recording.warnings, *description.warnings)]
-        if detrend and not asked:
-            warnings.append((path, "--detrend is for heartbeats, and is not applied"))
-        measured.append((str(path), description.measures))
+        warnings += [(path, text) for text in description.warnings]
+        measures = {name: rounded(value) for name, value in description.measures.items()}
+        rows.append({"file": str(path), **measures, **description.settings})
     warn_once_each(warnings)
-    if measured:
-        names = list(dict.fromkeys(name for _, measures in measured for name in measures))
-        rows = (
-            (file, *(rounded(measures.get(name, np.nan)) for name in names))
-            for file, measures in measured
+    if rows:
+        titles = list(dict.fromkeys(title for row in rows for title in row))
+        write_csv(out, titles, ([row.get(title, "") for title in titles] for row in rows))
+    return int(len(rows) < len(files))
+
+
+def _describe(
+    path: Path, reading: ReadOptions, clean: bool, options: dict[str, Any]
+) -> Description:
+    """Measure one file, with those of the `options` that its signal takes."""
+    finding = find(path, reading)
+    signal = studied_signal(finding.kind)
+    taken = {name: options[name] for name in signal.describer_options}
+    if channels := named_channels(
+        taken.get("reference")
+    ):  # ears and mastoids are read only if named
+        others = reading.other_channels or not reading.channels
+        finding = find(
+            path,
+            reading.updated(
+                channels=list(dict.fromkeys([*reading.channels, *channels])), other_channels=others
+            ),
         )
-        write_csv(out, ("file", *names), rows)
-    return int(len(measured) < len(files))
+    recording = read_for_study(finding)
+    try:
+        description = signal.describer.load()(recording, clean, **taken)
+    except PsysignalError as error:
+        raise InputError(path, str(error)) from error
+    unused = [
+        f"--{name} is not for {signal.noun}, and is not applied"
+        for name, value in options.items()
+        if value and name not in taken
+    ]
+    return replace(description, warnings=[*recording.warnings, *description.warnings, *unused])

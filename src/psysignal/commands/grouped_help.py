@@ -14,7 +14,7 @@ _PURPOSES = {
     "Reading the sheet": "person-column label-column file-column encoding",
     "Reading its columns": "numbers categories missing not-missing describe-only",
     "Reading recordings": "rate kind unit column rows worksheet channels channel-names montage "
-    "during crop timezone",
+    "reference during crop timezone",
     "Running": "cores configfile verbose help",
 }
 

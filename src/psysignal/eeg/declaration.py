@@ -51,6 +51,7 @@ SCALP_EEG = BodySignal(
     inspector=ImportPath("psysignal.eeg.cleaning.quality_as_read"),
     screener=ImportPath("psysignal.eeg.cleaning.screen"),
     describer=ImportPath("psysignal.eeg.description.describe"),
+    describer_options=("reference",),
     cutter=ImportPath("psysignal.eeg.windows.cut"),
     profiler=ImportPath("psysignal.signals.novelty.profile"),
     measures=("shape", "band_shares", "log_covariances", "spectrum"),

@@ -7,6 +7,7 @@ from scipy.signal import periodogram
 
 from psysignal.eeg import artefacts
 from psysignal.eeg.cleaning import zero_tail_samples
+from psysignal.eeg.reference import AVERAGE, RECORDED, choose_reference
 from psysignal.eeg.regions import BANDS_HZ, REGIONS, regions_of
 from psysignal.errors import some_of
 from psysignal.signals.description import Description
@@ -21,17 +22,26 @@ _UNMEASURED = ("flat", "marked bad")
 _MOST_DRAWN = 5
 
 
-def describe(recording: Sampled, clean: bool = True) -> Description:
-    """Measure an EEG in its recorded reference. No channel is interpolated.
+def describe(
+    recording: Sampled, clean: bool = True, reference: str | None = RECORDED
+) -> Description:
+    """Measure an EEG against `reference`, which is as `choose_reference` takes it.
 
-    With `clean`, spoiled seconds are left out, and bad channels are left out of the means.
+    With `clean`, spoiled seconds are left out, and bad channels are left out of the means and of
+    the average reference. No channel is interpolated.
     """
     channels, rate = recording.channels, recording.sampling_rate_hz
     values = recording.values[: len(recording.values) - zero_tail_samples(recording.values)]
     bad, spoiled = _faults(recording, values)
+    good = np.array([not clean or n not in bad for n in range(len(channels))])
+    reference = choose_reference(channels, reference)
+    is_reference = np.isin(channels, reference.split(","))
+    if reference != RECORDED and (averaged := good if reference == AVERAGE else is_reference).any():
+        values = values - values[:, averaged].mean(axis=1, keepdims=True)
     hz, power = _spectra(values, rate, spoiled if clean else np.empty(0))
     unmeasured = [n for n, why in bad.items() if why in _UNMEASURED and clean]
-    good = np.array([not clean or n not in bad for n in range(len(channels))]) & (power.sum(0) != 0)
+    unmeasured += np.flatnonzero(is_reference).tolist()
+    good &= ~is_reference & (power.sum(0) != 0)
     regions = np.array(regions_of(channels))
     places = {"": good} | {
         f"_{name}": good & (regions == name) for name in REGIONS if name in regions
@@ -69,6 +79,10 @@ def describe(recording: Sampled, clean: bool = True) -> Description:
         named = some_of([f"{channels[n]} ({why})" for n, why in bad.items()])
         fate = ", left out of the means" if clean else ""
         warnings.append(f"bad channels{fate}: {named}")
+    if bad_references := [channels[n] for n in bad if is_reference[n]]:
+        warnings.append(
+            f"a bad channel is in the reference, and so in every measure: {some_of(bad_references)}"
+        )
     if share > SPOILED_SHARE:
         warnings.append(f"{share:.0%} of its time is spoiled by artefacts")
     picture = {
@@ -77,7 +91,8 @@ def describe(recording: Sampled, clean: bool = True) -> Description:
         },
         "bad": {channels[n]: _drawn_db(hz, power[:, n]) for n in list(bad)[:_MOST_DRAWN]},
     }
-    return Description({name: float(value) for name, value in measures.items()}, warnings, picture)
+    measures = {name: float(value) for name, value in measures.items()}
+    return Description(measures, warnings, picture, {"reference": reference})
 
 
 def _faults(recording: Sampled, values: np.ndarray) -> tuple[dict[int, str], np.ndarray]:

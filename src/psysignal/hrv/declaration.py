@@ -40,6 +40,7 @@ HEARTBEATS = BodySignal(
     cleaner=ImportPath("psysignal.hrv.cleaning.clean"),
     screener=ImportPath("psysignal.hrv.cleaning.screen"),
     describer=ImportPath("psysignal.hrv.description.describe"),
+    describer_options=("detrend",),
     cutter=ImportPath("psysignal.hrv.windows.cut"),
     profiler=ImportPath("psysignal.signals.novelty.profile"),
     measures=("rate", "hrv", "profile"),

@@ -14,6 +14,7 @@ from typing import Any
 from psysignal.datasets.base import Dataset, Person
 from psysignal.datasets.registry import DATASETS
 from psysignal.datasets.substudies import holding
+from psysignal.eeg.reference import choose_reference
 from psysignal.errors import ConfigError, PsysignalError, suggest
 from psysignal.planning import experiments
 from psysignal.planning.batches import make_batches
@@ -270,6 +271,14 @@ class Study:
             for name, signal in RECORDED.items()
             if signal.conversion and signal.conversion.reader in readers
         }
+
+    def reference(self, dataset: str, substudy: str = "") -> str:
+        """Return the one reference in which everyone's EEG is measured."""
+        channels = self.dataset(dataset, substudy).cleaning["channels"]
+        try:
+            return choose_reference(channels, self.config.reference)
+        except PsysignalError as error:
+            raise ConfigError(f"{dataset}: {error}") from error
 
     def described(self, dataset: str) -> list[str]:
         """The parts whose recordings are measured for features.csv."""

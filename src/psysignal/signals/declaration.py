@@ -189,6 +189,7 @@ class BodySignal(Recorded):
     measures: tuple[str, ...]
     measurer: ImportPath[Measurer]
     describer: ImportPath[Describer]
+    describer_options: tuple[str, ...] = ()  # its keywords, which a flag or the config may set
     profiler: ImportPath[Profiler]
 
 

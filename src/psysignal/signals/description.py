@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,16 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Description:
-    """The measures of a recording, with NaN where there is none. `picture` is the report's JSON."""
+    """The measures of a recording, with NaN where there is none.
+
+    `picture` is JSON for the report. `settings` are the choices on which the measures depend, such
+    as an EEG's reference, and every table of the measures states them.
+    """
 
     measures: dict[str, float]
     warnings: list[str] = field(default_factory=list)
     picture: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)
 
 
 def of_person(files: Sequence[Description]) -> Description:
@@ -41,7 +46,7 @@ def of_person(files: Sequence[Description]) -> Description:
                 float(np.average(values[known], weights=seconds[known])) if known.any() else np.nan
             )
     warnings = dict.fromkeys(text for file in files for text in file.warnings)
-    return Description(measures, list(warnings), files[int(seconds.argmax())].picture)
+    return replace(files[int(seconds.argmax())], measures=measures, warnings=list(warnings))
 
 
 def rounded(value: float) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,9 +29,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Settings:
-    """By signal, `uncleaned` has the key of recordings that are stored just as they were read."""
+    """Each signal's describer and its `options`.
+
+    By signal, `uncleaned` has the key of recordings that are stored just as they were read.
+    """
 
     describers: dict[str, str]
+    options: dict[str, dict[str, str]]
     uncleaned: dict[str, str] = field(compare=False)
     dataset: DatasetRecipe = field(compare=False)
 
@@ -49,10 +54,13 @@ def plan(planner: Planner, dataset: str) -> Plan:
     study = planner.study
     whole, uncleaned = study.dataset(dataset), study.uncleaned(dataset)
     describers, code, seconds, person_mb = {}, [*planner.dataset_code(dataset)], 2.0, 0.0
+    options = {}
     for substudy in study.described(dataset):
         part = study.dataset(dataset, substudy)
         signal = BODY_SIGNALS[part.signal]
         describers[signal.name] = str(signal.describer)
+        if "reference" in signal.describer_options:
+            options[signal.name] = {"reference": study.reference(dataset, substudy)}
         code += [part.reader, signal.describer]
         person_mb = max(person_mb, part.megabytes / len(part.people))
         seconds += 4 * signal.read_seconds * part.megabytes
@@ -61,7 +69,7 @@ def plan(planner: Planner, dataset: str) -> Plan:
     as_read = {signal: source for signal, source in uncleaned.items() if signal in describers}
     keys = {signal: source.cleaning_key for signal, source in as_read.items()}
     return Plan(
-        Settings(describers, keys, study.recipe(dataset)),
+        Settings(describers, options, keys, study.recipe(dataset)),
         inputs={
             "sources": planner.sources(dataset, whole.sources),
             "recordings": planner.recordings(dataset, as_read.values()),
@@ -92,10 +100,9 @@ def run(settings: Settings, sources: list[Path], recordings: list[Path], feature
             dataset.inputs.get(signal, dataset),
             by_key.get(settings.uncleaned.get(signal, "")),
         )
+        describe = partial(load_object(describer), **settings.options.get(signal, {}))
         described[signal] = {
-            person.key: of_person(
-                list(map(load_object(describer), _recordings(part, person, sources, stored)))
-            )
+            person.key: of_person(list(map(describe, _recordings(part, person, sources, stored))))
             for person in part.people
         }
     write_descriptions(features.with_name(DESCRIPTIONS), described)
@@ -108,7 +115,11 @@ def run(settings: Settings, sources: list[Path], recordings: list[Path], feature
         if any(getattr(person, name) for person in dataset.people)
     ]
     target = "outcome" if dataset.outcome else "label"
-    titles = [f"sheet_{name}" if name in (*names, *kin, target) else name for name in further]
+    stated = {
+        name: value for options in settings.options.values() for name, value in options.items()
+    }
+    taken = (*names, *stated, *kin, target)
+    titles = [f"sheet_{name}" if name in taken else name for name in further]
     rows = (
         (
             person.id,
@@ -116,6 +127,7 @@ def run(settings: Settings, sources: list[Path], recordings: list[Path], feature
             _target(dataset, person),
             *(_cell(person.extras.get(name, "")) for name in further),
             *map(rounded, measures),
+            *stated.values(),
         )
         for person, measures in zip(dataset.people, values.tolist(), strict=True)
     )
@@ -124,7 +136,7 @@ def run(settings: Settings, sources: list[Path], recordings: list[Path], feature
         by_name = dict(zip(names, values.T, strict=True))
         visits = between_visits(design_of(dataset.case_columns()), by_name)
     write_frame_if_any(features.with_name("retest.csv"), visits)
-    write_csv(features, ("person", *kin, target, *titles, *names), rows)
+    write_csv(features, ("person", *kin, target, *titles, *names, *stated), rows)
 
 
 def _side_by_side(described: dict[str, dict[str, Description]]) -> pd.DataFrame:

@@ -26,6 +26,7 @@ def write_descriptions(path: Path, by_signal: Mapping[str, Mapping[str, Descript
         owners=[(signal, key) for signal, by_key in by_signal.items() for key in by_key],
         warnings=[row.warnings for row in rows],
         pictures=[row.picture for row in rows],
+        settings=[row.settings for row in rows],
     )
 
 
@@ -46,6 +47,7 @@ def read_descriptions(path: Path, signal: str, keys: Sequence[str]) -> list[Desc
             dict(zip(names, values[row].tolist(), strict=True)),
             about["warnings"][row],
             about["pictures"][row],
+            about["settings"][row] if "settings" in about else {},
         )
         for row in (row_of[signal, key] for key in keys)
     ]
