@@ -113,9 +113,9 @@ class Launch:
 
 
 def _environment() -> dict[str, str]:
-    """Neither the results nor the working folder may get onto the import path."""
+    """Return Snakemake's environment, with neither the results nor this folder on its path."""
     environment = os.environ | cache_environment()
     if search := environment.get("PYTHONPATH"):
-        folders = (str(Path(one).absolute()) for one in search.split(os.pathsep) if one)
+        folders = (str(Path(folder).absolute()) for folder in search.split(os.pathsep) if folder)
         environment["PYTHONPATH"] = os.pathsep.join(folders)
     return environment | {"PYTHONSAFEPATH": "1", MODEL_FOLDER: str(Path.cwd())}

@@ -45,7 +45,7 @@ class Flags:
 
 
 def read_flags(given: list[str], out: Path, cores: int | None) -> Flags:
-    """Snakemake works inside `out`. It gets all cores, unless a flag or profile says otherwise."""
+    """Read the flags for a Snakemake in `out`. It gets all cores, unless told otherwise."""
     out, arguments, targets = out.resolve(), [], []
     for word in given:
         flag, _, value = word.partition("=")

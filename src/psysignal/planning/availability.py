@@ -28,18 +28,18 @@ def unreachable(study: Study, datasets: Iterable[str]) -> dict[str, str]:
 
     with ThreadPoolExecutor() as pool:
         causes = dict(zip(urls, pool.map(cause, urls.values()), strict=True))
-    return {name: found for name, found in causes.items() if found}
+    return {name: text for name, text in causes.items() if text}
 
 
 def failed_fetches(study: Study, fetches: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """For each dataset of which a source did not arrive, a paragraph on it."""
+    """Return a paragraph on each dataset of which a source did not arrive."""
     causes: dict[str, dict[str, str]] = {}
     for dataset, source in sorted(fetches):
         log = Path(study.path("logs", dataset, "fetch", f"{source}.log"))
         if log.exists() and not Path(study.path(dataset, "_source", source)).exists():
             text = log.read_text(encoding="utf-8", errors="replace")
-            if found := re.search(r"^Error: (.*?)(\. If you have the files.*)?$", text, re.M):
-                causes.setdefault(dataset, {})[source] = found[1]
+            if error := re.search(r"^Error: (.*?)(\. If you have the files.*)?$", text, re.M):
+                causes.setdefault(dataset, {})[source] = error[1]
     return {
         dataset: how_to_supply(study, dataset, next(iter(failed.values())), list(failed))
         for dataset, failed in causes.items()
@@ -75,7 +75,7 @@ def without_noise(study: Study, datasets: Iterable[str]) -> list[str]:
 
 
 def doubts(study: Study, datasets: Iterable[str]) -> list[str]:
-    """A warning for each dataset that was read with other values than its pinned ones."""
+    """Return a warning for each dataset that was read with other values than its pinned ones."""
     warnings = []
     for name in sorted(datasets):
         dataset = study.dataset(name)
@@ -91,11 +91,11 @@ def doubts(study: Study, datasets: Iterable[str]) -> list[str]:
                 ]
             except PsysignalError:
                 continue  # the job that needs them has said so
-            found = {
+            digests = {
                 quality["file"]: digest
                 for about in read
                 for quality, digest in zip(about["quality"], about["digests"], strict=True)
             }
-            if warning := unlike_pins(dataset.digests, found):
+            if warning := unlike_pins(dataset.digests, digests):
                 warnings.append(f"{name}: {warning}")
     return warnings

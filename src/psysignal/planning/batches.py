@@ -13,21 +13,23 @@ _MOST_SECONDS = 4
 
 
 def make_batches(people: Sequence[Person], seconds_each: float) -> dict[str, list[Person]]:
-    """By the first bits of a hash of their key, which name the batch.
+    """Deal people into batches by the first bits of a hash of their key, which name the batch.
 
     Whoever is added, changed or removed thus touches one batch, which may halve or join another.
     """
     fitting = min(_MOST_PEOPLE, max(1, _MOST_SECONDS / seconds_each))
     most = 2 ** int(math.log2(fitting))  # in steps, so that a small change of size moves nobody
-    bits = {one.key: _bits(one.key) for one in people}
+    bits = {person.key: _bits(person.key) for person in people}
     batches, waiting = {}, {"": list(people)}
     while waiting:
-        prefix, own = waiting.popitem()
-        if len(own) > most:
+        prefix, members = waiting.popitem()
+        if len(members) > most:
             for bit in "01":
-                waiting[prefix + bit] = [one for one in own if bits[one.key][len(prefix)] == bit]
-        elif own:
-            batches[f"batch{prefix}"] = own
+                waiting[prefix + bit] = [
+                    person for person in members if bits[person.key][len(prefix)] == bit
+                ]
+        elif members:
+            batches[f"batch{prefix}"] = members
     return dict(sorted(batches.items()))
 
 

@@ -128,7 +128,7 @@ def _parse(path: Path, module: str) -> _Parsed:
 
 
 def _imports(node: ast.AST, path: Path, module: str) -> list[str]:
-    """Modules, and names in them that may be modules too."""
+    """Return the modules that a node imports, and the names in them that may be modules too."""
     if isinstance(node, ast.Import):
         return [alias.name for alias in node.names]
     if isinstance(node, ast.ImportFrom):
@@ -144,7 +144,7 @@ def _imports(node: ast.AST, path: Path, module: str) -> list[str]:
 
 
 def present_path(path: str) -> str:
-    """Where one of our names is defined, however it is reached."""
+    """Return where one of our names is defined, however it is reached."""
     return _listed_names().get(path) or finder.present_path(path)
 
 

@@ -52,9 +52,9 @@ class Entry:
 
     @classmethod
     def from_json(cls, entry: dict[str, Any], family: str, protocol: str) -> Self:
-        own = {key: value for key, value in entry.items() if key != "protocols"}
-        own["resources"] = Resources(**entry.get("resources", {}))
-        return cls(family=family, protocol=protocol, **own)
+        keys = {key: value for key, value in entry.items() if key != "protocols"}
+        keys["resources"] = Resources(**entry.get("resources", {}))
+        return cls(family=family, protocol=protocol, **keys)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,9 +98,11 @@ class Config:
 
     @classmethod
     def from_json(cls, config: dict[str, Any]) -> Self:
-        own = {key: value for key, value in config.items() if key not in ("version", "experiments")}
-        own["statistics"] = Statistics(**config["statistics"])
-        return cls(**own)
+        keys = {
+            key: value for key, value in config.items() if key not in ("version", "experiments")
+        }
+        keys["statistics"] = Statistics(**config["statistics"])
+        return cls(**keys)
 
     def seconds_a_frame(self, dataset: str) -> float:
         return self.frame_seconds.get(dataset, self.frame_seconds["default"])

@@ -71,12 +71,12 @@ class Experiment:
 
     @property
     def sources(self) -> list[Experiment]:
-        """Those whose windows it reads."""
+        """Return the experiments whose windows this one reads: its members, or itself."""
         return list(self.members.values()) or [self]
 
     @property
     def combines(self) -> dict[str, ExperimentSpec]:
-        return {signal: one.spec for signal, one in self.members.items()}
+        return {signal: member.spec for signal, member in self.members.items()}
 
     @cached_property
     def cleaning_key(self) -> str:
@@ -97,14 +97,14 @@ class Experiment:
 
     @cached_property
     def spec(self) -> ExperimentSpec:
-        """What its summary and its saved model record."""
-        recorded = {one.name: getattr(self, one.name) for one in fields(ExperimentSpec)}
+        """Return what the experiment's summary and saved model record of it."""
+        recorded = {key.name: getattr(self, key.name) for key in fields(ExperimentSpec)}
         recorded.update(sites=self.sites.names if self.sites else (), inputs=self.inputs.blocks)
         return ExperimentSpec(**recorded)
 
 
 def expand_entries(config: dict[str, Any]) -> dict[str, Entry]:
-    """One entry, with a `family` and a `protocol`, for each variant and protocol."""
+    """Return an entry, with a `family` and a `protocol`, for each variant and protocol."""
     expanded: dict[str, Entry] = {}
     for name, entry in config["experiments"].items():
         for family, variant in variants(name, entry):
@@ -117,7 +117,7 @@ def expand_entries(config: dict[str, Any]) -> dict[str, Entry]:
                     )
                 expanded[full_name] = Entry.from_json(variant, family, protocol)
     if columns := column_names(config.get("adjust")):
-        for entry in [one for one in expanded.values() if not PROTOCOLS[one.protocol].leaky]:
+        for entry in [plain for plain in expanded.values() if not PROTOCOLS[plain.protocol].leaky]:
             expanded[entry.family + ADJUSTED + PROTOCOLS[entry.protocol].suffix] = replace(
                 entry,
                 family=entry.family + ADJUSTED,
@@ -128,9 +128,9 @@ def expand_entries(config: dict[str, Any]) -> dict[str, Entry]:
                 transfer=False,
             )
     if config.get("harmonise"):
-        for entry in [one for one in expanded.values() if can_be_harmonised(one)]:
-            own = replace(entry, family=entry.family + HARMONISED, harmonise=True)
-            expanded[own.family + PROTOCOLS[own.protocol].suffix] = own
+        for entry in [plain for plain in expanded.values() if can_be_harmonised(plain)]:
+            harmonised = replace(entry, family=entry.family + HARMONISED, harmonise=True)
+            expanded[harmonised.family + PROTOCOLS[harmonised.protocol].suffix] = harmonised
     return expanded
 
 
@@ -140,12 +140,12 @@ def can_be_harmonised(entry: Entry) -> bool:
 
 
 def column_names(names: Sequence[str] | None) -> tuple[str, ...]:
-    """As a sheet's titles are kept."""
+    """Return the names in the form in which a sheet's titles are kept."""
     return tuple(dict.fromkeys(name.strip().casefold() for name in names or ()))
 
 
 def variants(name: str, entry: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each combination of the values under `vary`, with its name."""
+    """Yield each combination of the values under `vary`, with its name."""
     vary = entry.get("vary", {})
     for values in itertools.product(*vary.values()):
         variant, family = copy.deepcopy(entry), name
@@ -177,7 +177,7 @@ def select_entries(entries: dict[str, Entry], select: str | list[str] | None) ->
 
 
 def why_unfit(entry: Entry, dataset: Dataset) -> str:
-    """Empty where the entry can predict the dataset's target."""
+    """Return why the entry cannot predict the dataset's target, or nothing if it can."""
     if entry.harmonise and not _takes_features(entry):
         return "has no stored measures to harmonise"
     if dataset.target == "binary":
@@ -230,7 +230,7 @@ def resolve(
         cleaning=cleaning,
         window=window,
         protocol=entry.protocol,
-        n_folds=len({one.unit for one in dataset.people}) if protocol.one_out else n_folds,
+        n_folds=len({person.unit for person in dataset.people}) if protocol.one_out else n_folds,
         seed=config.seed if entry.seed is None else entry.seed,
         threads=entry.threads,
         thin_to=beats_a_person(dataset.beats, len(dataset.people), limit),

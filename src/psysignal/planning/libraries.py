@@ -15,7 +15,7 @@ _LIBRARY_FOLDERS = ("site-packages", "dist-packages")
 
 @cache
 def locations(package: str) -> tuple[Path, ...]:
-    """Its file or its folders, as Python would find them. An editable install is on no path."""
+    """Return a package's file or folders as Python finds them, also in an editable install."""
     try:
         spec = find_spec(package)
     except (ImportError, ValueError):
@@ -29,7 +29,7 @@ def locations(package: str) -> tuple[Path, ...]:
 
 @cache
 def is_library(package: str) -> bool:
-    """Whether it is Python's own, or an installer has put its files where they are."""
+    """Tell whether a package is Python's own, or an installer has put its files in place."""
     if package in sys.stdlib_module_names:
         return True
     in_library_folder = any(folder.name in _LIBRARY_FOLDERS for folder in _folders(package))
@@ -38,7 +38,7 @@ def is_library(package: str) -> bool:
 
 @cache
 def release_digest(package: str) -> str:
-    """Changes when a library is installed with other code, even under the same version.
+    """Return a digest that changes when a library is installed with other code.
 
     It is empty for a file that was only copied among the libraries.
     """
@@ -48,14 +48,14 @@ def release_digest(package: str) -> str:
 
 
 def _installed_sources(package: str) -> list[str]:
-    """The lines of installers' records for its Python files, which have their hashes."""
-    own = re.compile(rf"(?m)^{re.escape(package)}(?:/.*)?\.py,.*$")
-    return [line for folder in _folders(package) for line in own.findall(_records(folder))]
+    """Return the lines of installers' records for a package's files, which have their hashes."""
+    source_line = re.compile(rf"(?m)^{re.escape(package)}(?:/.*)?\.py,.*$")
+    return [line for folder in _folders(package) for line in source_line.findall(_records(folder))]
 
 
 def _folders(package: str) -> set[Path]:
-    """Those that hold it, or that a link to it leads to."""
-    return {one.parent for path in locations(package) for one in (path, path.resolve())}
+    """Return the folders that hold a package, or that a link to it leads to."""
+    return {place.parent for path in locations(package) for place in (path, path.resolve())}
 
 
 @cache

@@ -38,7 +38,7 @@ def find_model(entry: Entry) -> Model:
 
 
 def code_of(model: Model) -> tuple[str, ...]:
-    """The import paths of the model and of its steps."""
+    """Return the import paths of the model and of its steps."""
     return (model.path, *(path for path, _ in model.params.get("steps", [])))
 
 
@@ -53,14 +53,14 @@ def _named(name: str, signal: str) -> Model:
 
 
 def entry_problems(entry: Entry) -> list[str]:
-    """What the schema cannot see: whether the model exists, and takes what it is given."""
+    """Check what the schema cannot: that the model exists, and takes what it is given."""
     try:
         model = find_model(entry)
         if not INPUTS[entry.signal].classifies and PROTOCOLS[entry.protocol].suffix:
             raise ValueError(f"{entry.signal.upper()} folds are by record")
         params = model.params | entry.params
-        for path, own in [(model.path, params), *model.params.get("steps", [])]:
-            _check_parameters(path, own)
+        for path, keywords in [(model.path, params), *model.params.get("steps", [])]:
+            _check_parameters(path, keywords)
         built = build_model(model.path, params, sampling_rate_hz=1)
         if isinstance(built, Estimator):
             built.check_params()
@@ -92,7 +92,7 @@ def _check_inputs(entry: Entry, model: Model) -> None:
 def find_inputs(
     entry: Entry, built: Any, cleaning: dict[str, Any], window: dict[str, Any]
 ) -> Inputs:
-    """Those that the entry lists, or else the layout of frames that a step of the model needs."""
+    """Return the inputs that the entry lists, or else the layout that a step of its model needs."""
     signal = BODY_SIGNALS.get(entry.signal)
     if entry.inputs or not (signal and signal.framed):
         return Inputs(tuple(entry.inputs))
@@ -104,7 +104,7 @@ def find_inputs(
 def measures_to_store(
     entry: Entry, built: Any, inputs: Inputs, rate: float
 ) -> dict[str, tuple[str, dict[str, Any]]]:
-    """The import path and keywords of each."""
+    """Return the import path and keywords of each measure that is stored with the windows."""
     listed = measures_of(entry.signal, inputs.measures, rate)
     return {
         name: (f"{measure.func.__module__}.{measure.func.__name__}", measure.keywords)

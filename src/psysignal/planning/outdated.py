@@ -26,22 +26,27 @@ _BANNER = '<main><p class="banner" id="outdated">'
 def basis(
     study: Study, dataset: str, experiment: str | None = None, signal: str = ""
 ) -> dict[str, str]:
-    """What a result on one `signal` is about. Of an experiment that is not selected, only the
-    people are known."""
+    """Return digests of what a result on one `signal` is about.
+
+    Of an experiment that is not selected, only the people are known.
+    """
     chosen, whole = study.experiments(dataset).get(experiment or ""), study.dataset(dataset)
     signal = chosen.signal if chosen else signal or whole.signal
     data = whole.inputs.get(signal, whole)
-    people = [(one.name, one.unit, one.label, one.outcome, one.fingerprint) for one in data.people]
+    people = [
+        (person.name, person.unit, person.label, person.outcome, person.fingerprint)
+        for person in data.people
+    ]
     simulation = study.recipe(dataset)["options"] if data.simulated and data.sources else None
-    found = {"people": short_digest([people, simulation]), "signal": signal}
+    digests = {"people": short_digest([people, simulation]), "signal": signal}
     if chosen:
-        found["settings"] = short_digest(chosen.spec.to_json())
+        digests["settings"] = short_digest(chosen.spec.to_json())
         if chosen.adjust:
-            found["covariates"] = short_digest(study.columns(dataset, "adjust", chosen.substudy))
+            digests["covariates"] = short_digest(study.columns(dataset, "adjust", chosen.substudy))
         if chosen.sites:
-            found["site_column"] = str(study.config.site_column).strip().casefold()
-            found["sites"] = short_digest(data.column(found["site_column"]))
-    return found
+            digests["site_column"] = str(study.config.site_column).strip().casefold()
+            digests["sites"] = short_digest(data.column(digests["site_column"]))
+    return digests
 
 
 def mark_outdated(study: Study, dataset: str, results: Path) -> list[Path]:

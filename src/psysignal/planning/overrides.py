@@ -71,7 +71,7 @@ def with_arguments(config: dict[str, Any], arguments: Iterable[str]) -> dict[str
 
 
 def with_numbers(config: dict[str, Any]) -> dict[str, Any]:
-    """YAML takes 1e-3 for text, unless it is written 1.0e-3. Names and paths are left alone."""
+    """Read 1e-3 as a number, which YAML does only for 1.0e-3. Names and paths are left alone."""
     numeric = ("statistics", "frame_seconds", "dataset_options", "experiments")
     return config | {key: _numbers(config[key]) for key in numeric if key in config}
 

@@ -33,27 +33,27 @@ class Roster:
         if entry.datasets is not None and self.name not in entry.datasets:
             return
         for ending, part in parts_for(self.dataset, entry.signal).items():
-            own = replace(entry, family=entry.family + ending)
-            name = own.family + PROTOCOLS[entry.protocol].suffix
-            if isinstance(found := self._resolved(name, own, part), Experiment):
-                self.experiments[name] = found
+            on_part = replace(entry, family=entry.family + ending)
+            name = on_part.family + PROTOCOLS[entry.protocol].suffix
+            if isinstance(resolved := self._resolved(name, on_part, part), Experiment):
+                self.experiments[name] = resolved
             else:
-                self.skipped[name] = found
+                self.skipped[name] = resolved
 
     def _resolved(self, name: str, entry: Entry, part: str) -> Experiment | str:
-        """Or why it cannot run. One input that too few have does not stop a study of several."""
+        """Return the experiment, or why it cannot run. One rare input does not stop the others."""
         data, is_one_input = self.substudies[part], entry.signal in self.dataset.inputs
         if why := why_unfit(entry, data):
             return why
         try:
-            found = replace(resolve(name, entry, self.name, data, self.config), substudy=part)
+            experiment = replace(resolve(name, entry, self.name, data, self.config), substudy=part)
         except ConfigError as error:
             if not is_one_input:
                 raise
             return f"cannot run on those who have {INPUTS[entry.signal].noun}: {error}"
-        if is_one_input and data.fewest_units < found.people_per_class:
-            return _too_few(data, found.people_per_class)
-        return self._with_members(found, entry) if entry.combines else found
+        if is_one_input and data.fewest_units < experiment.people_per_class:
+            return _too_few(data, experiment.people_per_class)
+        return self._with_members(experiment, entry) if entry.combines else experiment
 
     def _with_members(self, experiment: Experiment, entry: Entry) -> Experiment | str:
         members, warnings = {}, []
@@ -61,13 +61,13 @@ class Roster:
             member = self.entries[name]
             if not (data := self.dataset.inputs.get(member.signal)):
                 continue
-            found = self._resolved(name, member, holding(self.dataset, member.signal))
+            resolved = self._resolved(name, member, holding(self.dataset, member.signal))
             if data.fewest_units < FEWEST_A_CLASS:
-                found = _too_few(data, FEWEST_A_CLASS)
-            if isinstance(found, Experiment):
-                members[member.signal] = found
+                resolved = _too_few(data, FEWEST_A_CLASS)
+            if isinstance(resolved, Experiment):
+                members[member.signal] = resolved
             else:
-                warnings.append(f"{experiment.name} does without {name}, which {found}")
+                warnings.append(f"{experiment.name} does without {name}, which {resolved}")
         if len(members) < 2:
             return "; ".join(["has fewer than two inputs to combine", *warnings])
         return replace(experiment, members=members, warnings=tuple(warnings))
@@ -81,7 +81,7 @@ def _too_few(data: Dataset, needed: int) -> str:
 
 
 def member_problems(entry: Entry, entries: dict[str, Entry]) -> list[str]:
-    """On what an entry lists under `combines`."""
+    """Return the problems with the experiments that an entry lists under `combines`."""
     problems, signals = [], set()
     if entry.combines and not isinstance(INPUTS[entry.signal], Combination):
         problems.append(f"an experiment on {entry.signal} combines nothing")

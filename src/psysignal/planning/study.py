@@ -98,7 +98,9 @@ class Study:
 
     @property
     def asks_for_gpus(self) -> bool:
-        return bool(self.config.gpus) or any(one.resources.gpus for one in self._entries.values())
+        return bool(self.config.gpus) or any(
+            entry.resources.gpus for entry in self._entries.values()
+        )
 
     def recipe(self, dataset: str, substudy: str = "") -> DatasetRecipe:
         """Return how a job can describe a dataset, or a part of it, for itself."""
@@ -117,17 +119,19 @@ class Study:
         return INPUTS[self.dataset(dataset, substudy).signal]
 
     def substudies(self, dataset: str) -> list[str]:
-        """The parts that have a report: the whole, and those with an experiment."""
+        """Return the parts that have a report: the whole, and those with an experiment."""
         return list(
-            dict.fromkeys(["", *(one.substudy for one in self.experiments(dataset).values())])
+            dict.fromkeys(
+                ["", *(experiment.substudy for experiment in self.experiments(dataset).values())]
+            )
         )
 
     def substudy_for_key(self, dataset: str, key: str) -> str:
-        """The part whose people have recordings or windows under `key`."""
+        """Return the part whose people have recordings or windows under `key`."""
         return holding(self.dataset(dataset), self.experiment_for_key(dataset, key).signal)
 
     def columns(self, dataset: str, key: str, substudy: str = "") -> dict[str, list[Any]]:
-        """The cells of the columns that the config lists under `subgroups` or `adjust`.
+        """Return the cells of the columns that the config lists under `subgroups` or `adjust`.
 
         After them comes the column's reading, so that a change to either is noticed.
         """
@@ -139,7 +143,7 @@ class Study:
         return {name: [*data.column(name), data.readings.get(name)] for name in names}
 
     def reading_seconds(self, dataset: str, substudy: str = "") -> float:
-        """How long one person's files are likely to take."""
+        """Return how long reading one person's files is likely to take."""
         data = self.dataset(dataset, substudy)
         if data.signal not in RECORDED:
             return 0.02
@@ -147,7 +151,7 @@ class Study:
         return seconds + (10 if self.converts(dataset, substudy) else 0)
 
     def converts(self, dataset: str, substudy: str = "") -> bool:
-        """Whether its reader must first find the signal in another, as the beats in an ECG."""
+        """Tell whether the reader must find the signal in another, as the beats in an ECG."""
         data = self.dataset(dataset, substudy)
         return data.reader != RECORDED[data.signal].reader and not data.sources
 
@@ -157,12 +161,12 @@ class Study:
         return self._batches[key]
 
     def wave_datasets(self) -> list[str]:
-        found = []
+        names = []
         for name in DATASETS:
             with suppress(PsysignalError, OSError):  # that is said when the dataset is asked for
                 if not self.signal(name).classifies:
-                    found.append(name)
-        return found
+                    names.append(name)
+        return names
 
     def _roster(self, dataset: str) -> Roster:
         if dataset not in self._rosters:
@@ -173,17 +177,25 @@ class Study:
         return self._rosters[dataset]
 
     def experiments(self, dataset: str, substudy: str | None = None) -> dict[str, Experiment]:
-        """All of them, or those of one part."""
-        found = self._roster(dataset).experiments.items()
-        return {name: one for name, one in found if substudy in (None, one.substudy)}
+        """Return a dataset's experiments by name, or only those of one part."""
+        listed = self._roster(dataset).experiments.items()
+        return {
+            name: experiment
+            for name, experiment in listed
+            if substudy in (None, experiment.substudy)
+        }
 
     def skipped(self, dataset: str) -> dict[str, str]:
-        """Why each other selected experiment of its signals cannot run."""
+        """Return why each other selected experiment of the dataset's signals cannot run."""
         return self._roster(dataset).skipped
 
     def sources(self, dataset: str) -> list[Experiment]:
-        """The experiments whose windows are read, selected or as the members of another."""
-        return [source for one in self.experiments(dataset).values() for source in one.sources]
+        """Return the experiments whose windows are read, selected or as members of another."""
+        return [
+            source
+            for experiment in self.experiments(dataset).values()
+            for source in experiment.sources
+        ]
 
     def experiment(self, dataset: str, name: str) -> Experiment:
         known = self.experiments(dataset)
@@ -192,19 +204,19 @@ class Study:
         return known[name]
 
     def experiment_for_key(self, dataset: str, key: str) -> Experiment:
-        """Any one of the experiments that share the recordings or windows under `key`."""
+        """Return any of the experiments that share the recordings or windows under `key`."""
         transfers = (
             self.transfer_experiment(dataset, name, other)
             for name in self.experiments(dataset)
             for other in self.partners(dataset, name)
         )
-        for one in chain(self.sources(dataset), transfers):
-            if key in (one.cleaning_key, one.window_key):
-                return one
+        for experiment in chain(self.sources(dataset), transfers):
+            if key in (experiment.cleaning_key, experiment.window_key):
+                return experiment
         raise ConfigError(f"no selected experiment on {dataset} uses the folder {key}")
 
     def partners(self, dataset: str, name: str, among: Iterable[str] = DATASETS) -> list[str]:
-        """The datasets on which an experiment may be tested after training on `dataset`."""
+        """Return the datasets on which an experiment may be tested after training on this one."""
         if dataset == "cohort" or not self.experiment(dataset, name).transfer:
             return []
         return [
@@ -216,7 +228,7 @@ class Study:
         ]
 
     def transfer_experiment(self, dataset: str, name: str, other: str) -> Experiment:
-        """An experiment on what two datasets have in common, with the shorter of their frames."""
+        """Return an experiment on what two datasets have in common, with the shorter frames."""
         if (key := (dataset, name, other)) not in self._transfers:
             if not self.partners(dataset, name, [other]):
                 raise ConfigError(f"{name} is not set to transfer from {dataset} to {other}")
@@ -239,7 +251,7 @@ class Study:
         )
 
     def noise(self, dataset: str, name: str) -> list[str]:
-        """The source of an experiment's recorded noise. A mirror may do without it."""
+        """Return the source of an experiment's recorded noise. A mirror may do without it."""
         source = self.dataset(dataset).noise
         if not source or not self.wants_noise(dataset, name):
             return []
@@ -281,20 +293,20 @@ class Study:
             raise ConfigError(f"{dataset}: {error}") from error
 
     def described(self, dataset: str) -> list[str]:
-        """The parts whose recordings are measured for features.csv."""
+        """Return the parts whose recordings are measured for features.csv."""
         data = self.dataset(dataset)
         parts = [holding(data, signal) for signal in data.inputs] or [""]
-        return [one for one in parts if self.dataset(dataset, one).signal in BODY_SIGNALS]
+        return [part for part in parts if self.dataset(dataset, part).signal in BODY_SIGNALS]
 
     def is_at_hand(self, dataset: str) -> bool:
-        """Whether an earlier run has reported it, and its files are still there."""
+        """Tell whether an earlier run has reported a dataset, and its files are still there."""
         if dataset == "cohort" or not Path(self.path("report", f"{dataset}.json")).exists():
             return False
         sources = self.dataset(dataset).sources
         return all(Path(self.path(dataset, "_source", name)).is_dir() for name in sources)
 
     def datasets_to_run(self, targets: list[str]) -> list[str]:
-        """The datasets among `targets`, or else the config's, that have something to run."""
+        """Return the datasets among `targets`, or else those of the config that have work."""
         asked = [name for name in DATASETS if name in targets]
         return asked or [name for name in self.config.datasets if self.experiments(name)]
 

@@ -10,7 +10,7 @@ LEAST_CHANNELS = 4
 
 
 def comparable(first: Dataset, second: Dataset) -> bool:
-    """Real data never meets simulated data."""
+    """Tell whether a model can go from one dataset to the other. Real never meets simulated."""
     if (first.signal, first.simulated) != (second.signal, second.simulated):
         return False
     channels = common_form(first, second).cleaning.get("channels")
@@ -18,11 +18,11 @@ def comparable(first: Dataset, second: Dataset) -> bool:
 
 
 def common_form(first: Dataset, second: Dataset) -> Dataset:
-    """`first` on the channels that both have, at the lower rate."""
+    """Return `first` on the channels that both datasets have, at the lower rate."""
     if "channels" not in first.cleaning:
         return first
     # In the order of the shorter list, so that its dataset may need no further files.
-    few, many = sorted((one.cleaning["channels"] for one in (first, second)), key=len)
+    few, many = sorted((dataset.cleaning["channels"] for dataset in (first, second)), key=len)
     channels = [name for name in few if name in many]
-    rate = min(one.cleaning["sampling_rate_hz"] for one in (first, second))
+    rate = min(dataset.cleaning["sampling_rate_hz"] for dataset in (first, second))
     return replace(first, cleaning={"channels": channels, "sampling_rate_hz": rate})

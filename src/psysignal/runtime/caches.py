@@ -11,17 +11,17 @@ from pathlib import Path
 
 
 def spare_cache() -> Path | None:
-    """A temporary folder that lasts between runs. Caches hold code, so it must be ours alone."""
+    """Return a lasting temporary folder. Caches hold code, so it must be this user's alone."""
     if not hasattr(os, "getuid"):
         return None
     try:
         folder = Path(tempfile.gettempdir(), f"psysignal-cache-{os.getuid()}")
         folder.mkdir(0o700, exist_ok=True)
-        found = folder.lstat()
+        status = folder.lstat()
     except OSError:
         return None
-    private = found.st_uid == os.getuid() and not found.st_mode & 0o077
-    return folder if private and stat.S_ISDIR(found.st_mode) else None
+    private = status.st_uid == os.getuid() and not status.st_mode & 0o077
+    return folder if private and stat.S_ISDIR(status.st_mode) else None
 
 
 def _usual_cache() -> Path:
@@ -29,7 +29,7 @@ def _usual_cache() -> Path:
 
 
 def cache_folders(package: Path) -> Iterator[Path]:
-    """Where the compiled code of a package's folder may be kept, best first."""
+    """Yield the folders in which a package's compiled code may be kept, best first."""
     yield package / "__pycache__"
     with suppress(RuntimeError):
         yield _usual_cache() / "psysignal"
@@ -38,7 +38,7 @@ def cache_folders(package: Path) -> Iterator[Path]:
 
 
 def cache_environment() -> dict[str, str]:
-    """What child processes need in their environment to find a cache that they can write."""
+    """Return the variables with which child processes find a cache that they can write."""
     try:
         usual = _usual_cache()
         usual.mkdir(parents=True, exist_ok=True)

@@ -22,16 +22,16 @@ except ModuleNotFoundError as error:
 
 
 def compiler(**options: Any) -> Callable[[Any], Any]:
-    """A decorator like `njit`. The compiled function releases the GIL."""
+    """Return a decorator like `njit`. The compiled function releases the GIL."""
 
     def decorate(function: Any) -> Any:
         config: Any = numba.config
         usual, package = config.CACHE_DIR, Path(function.__code__.co_filename).parent
         for folder in [Path(usual)] if usual else cache_folders(package):
-            own = folder / _cache_name(package)
+            place = folder / _cache_name(package)
             with suppress(OSError, RuntimeError):
-                own.mkdir(parents=True, exist_ok=True)
-                config.CACHE_DIR = str(own)  # numba reads it now, and never again for this function
+                place.mkdir(parents=True, exist_ok=True)
+                config.CACHE_DIR = str(place)  # numba reads it now, and never again
                 try:
                     return numba.njit(cache=True, nogil=True, **options)(function)
                 finally:
@@ -43,7 +43,7 @@ def compiler(**options: Any) -> Callable[[Any], Any]:
 
 @cache
 def _cache_name(package: Path) -> str:
-    """One for each processor, since a cluster's nodes share a home and would rewrite one index.
+    """Name a cache for this processor, since a cluster's nodes would rewrite one shared index.
 
     And one for each state of the package, since numba watches only the function's own file.
     """

@@ -20,14 +20,14 @@ def warn(message: str) -> None:
 
 
 def warn_once_each(warnings: Iterable[tuple[object, str]]) -> None:
-    """From pairs of a file and a warning. One that many have, but for its figures, is said once."""
+    """Say each file's warning. One that many files have, but for its figures, is said once."""
     alike: dict[str, list[tuple[object, str]]] = {}
     for path, text in warnings:
         alike.setdefault(re.sub(r"(?<![\w.])\d[\d.,]*", "", text), []).append((path, text))
-    for own in alike.values():
-        if len(own) > _MOST_ALIKE:
-            own = [(f"{len(own):,} files, such as {own[0][0]}", own[0][1])]
-        for path, text in own:
+    for similar in alike.values():
+        if len(similar) > _MOST_ALIKE:
+            similar = [(f"{len(similar):,} files, such as {similar[0][0]}", similar[0][1])]
+        for path, text in similar:
             warn(f"{path}: {text}")
 
 

@@ -17,7 +17,7 @@ MODEL_FOLDER = "PSYSIGNAL_MODEL_FOLDER"
 
 
 def split_path(path: str) -> tuple[str, str]:
-    """Module and name of `package.module.Name` or `package.module:Name`."""
+    """Return the module and the name in `package.module.Name` or `package.module:Name`."""
     module, _, name = path.replace(":", ".").rpartition(".")
     return module, name
 
@@ -50,7 +50,7 @@ def has_module(name: str) -> bool:
 
 
 def tune_gc() -> None:
-    """Searching the libraries' objects for garbage, as they load and again at exit, would take a
+    """Collect garbage rarely. Searching the libraries' objects for it would take a
     large part of a short process."""
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)

@@ -14,7 +14,7 @@ PARENT = "PSYSIGNAL_PARENT"  # the variable with the lifeline of whatever starte
 
 @contextmanager
 def hold(path: Path, text: str) -> Iterator[None]:
-    """The file appears already locked, and with its `text`."""
+    """Hold a lifeline at `path`. The file appears already locked, and with its `text`."""
     path.parent.mkdir(parents=True, exist_ok=True)
     unfinished = path.with_suffix(".new")
     with unfinished.open("w", encoding="utf-8") as stream:
@@ -30,7 +30,7 @@ def hold(path: Path, text: str) -> Iterator[None]:
 
 
 def is_held(path: Path) -> bool | None:
-    """None where the file system cannot tell."""
+    """Tell whether a lifeline's process lives, or return None if the file system cannot tell."""
     try:
         with path.open("rb") as stream:
             fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
@@ -44,7 +44,7 @@ def is_held(path: Path) -> bool | None:
 
 
 def exit_with_parent() -> None:
-    """An orphan would go on writing into results that another run has taken over."""
+    """End this process with its parent, or it would write into results that are taken over."""
     if path := os.environ.get(PARENT):
         threading.Thread(target=_exit_when_released, args=[Path(path)], daemon=True).start()
 

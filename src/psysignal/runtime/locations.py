@@ -22,6 +22,6 @@ ALONE = PACKAGE / "_alone"
 
 
 def pipeline_root() -> Path:
-    """The folder with the Snakefile: inside an installed package, or the checkout."""
+    """Return the folder with the Snakefile: inside an installed package, or the checkout."""
     shipped = PACKAGE / "pipeline"
     return shipped if (shipped / "Snakefile").exists() else PACKAGE.parents[1]

@@ -15,15 +15,17 @@ _LIBRARIES = {
 
 
 def loaded_versions(*paths: str) -> dict[str, str]:
-    """Of those that this process has loaded, and of the packages of the import `paths`."""
+    """Return the versions of the loaded libraries, and of the packages of the import `paths`."""
     packages = (path.replace(":", ".").partition(".")[0] for path in paths)
     names = {package: package for package in packages} | _LIBRARIES
-    found = {name: getattr(sys.modules.get(key), "__version__", "") for key, name in names.items()}
-    return {"Python": platform.python_version()} | {k: str(v) for k, v in found.items() if v}
+    versions = {
+        name: getattr(sys.modules.get(key), "__version__", "") for key, name in names.items()
+    }
+    return {"Python": platform.python_version()} | {k: str(v) for k, v in versions.items() if v}
 
 
 def merge_versions(records: Iterable[dict[str, str]]) -> dict[str, str]:
-    """One record for several jobs. Where they differ, it lists every version."""
+    """Join the versions of several jobs. Where they differ, every version is listed."""
     seen: dict[str, set[str]] = {}
     for record in records:
         for name, versions in record.items():

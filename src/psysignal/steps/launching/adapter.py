@@ -210,7 +210,7 @@ class Pipeline:
             return None if job.plan.expendable else [f"{Path(missing[0]).name} is missing"]
         return [problem] if (problem := damage(results, stored)) else None
 
-    def trigger(self, job: Job) -> str:
+    def trigger(self, job: Job) -> Any:
         """Return the input that makes a stale job run."""
         now = self._begun_at
         if job not in self._reasons:
@@ -270,7 +270,7 @@ class Pipeline:
 
     @property
     def _cores(self) -> int | None:
-        """None stands for a cluster."""
+        """Return the cores of a local run, or None where a cluster runs the jobs."""
         return (self.workflow.resource_settings.cores or 1) if self.workflow.local_exec else None
 
     @property
@@ -320,7 +320,7 @@ class Pipeline:
         if self._is_talkative and not succeeded:
             say("What is finished is kept, and the same command goes on from there.")
         self._hooks.end(succeeded)
-        if self._is_talkative and succeeded:
+        if self._is_talkative and succeeded and not self._is_in_storage:
             self._hooks.show_results()
 
     def _index_of_the_rest(self, missing: list[str]) -> list[str]:

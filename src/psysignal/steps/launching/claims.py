@@ -34,24 +34,24 @@ class Claim:
 
 @contextmanager
 def claimed(results: Path, claim: Claim) -> Iterator[Path]:
-    """Refuses while another run is at work in `results`. Yields the lifeline of this one."""
+    """Yield this run's lifeline, or refuse while another run is at work in `results`."""
     _refuse_rivals(results, claim, None)
-    own = results.absolute() / _CLAIMS / f"{uuid.uuid4().hex}.claim"
-    with lifeline.hold(own, json.dumps(asdict(claim))):
-        _refuse_rivals(results, claim, own)  # one that started at the same moment
-        _clear_dead_locks(results, Path(claim.workdir), own)
-        yield own
+    our_claim = results.absolute() / _CLAIMS / f"{uuid.uuid4().hex}.claim"
+    with lifeline.hold(our_claim, json.dumps(asdict(claim))):
+        _refuse_rivals(results, claim, our_claim)  # one that started at the same moment
+        _clear_dead_locks(results, Path(claim.workdir), our_claim)
+        yield our_claim
 
 
 def snakemake_locks(results: Path, workdir: Path) -> list[Path]:
-    """Those on files in `results`. Each lists its files, a line each."""
-    found = []
+    """Return Snakemake's locks on files in `results`. A lock lists its files, a line each."""
+    locks = []
     for lock in workdir.glob(".snakemake/locks/*.lock"):
         with suppress(FileNotFoundError), lock.open(encoding="utf-8") as stream:
             files = ((workdir / line.strip()).absolute() for line in stream)
             if any(file.is_relative_to(results.absolute()) for file in files):
-                found.append(lock)
-    return found
+                locks.append(lock)
+    return locks
 
 
 def refuse_if_locked(results: Path, workdir: Path) -> None:
@@ -64,23 +64,25 @@ def refuse_if_locked(results: Path, workdir: Path) -> None:
 
 
 def needs_unlock(results: Path) -> bool:
-    """Whether a stopped run has left locks that only the user can know to be dead."""
-    others = {path: one for path, one in _others(results, None).items() if one.pid != os.getpid()}
+    """Tell whether a stopped run has left locks that only the user can know to be dead."""
+    others = {
+        path: claim for path, claim in _others(results, None).items() if claim.pid != os.getpid()
+    }
     return bool(snakemake_locks(results, results)) and not _all_dead(others)
 
 
-def _others(results: Path, own: Path | None) -> dict[Path, Claim]:
-    ours = {own and own.name, Path(os.environ.get(lifeline.PARENT, "")).name}
-    found = {}
+def _others(results: Path, our_claim: Path | None) -> dict[Path, Claim]:
+    our_names = {our_claim and our_claim.name, Path(os.environ.get(lifeline.PARENT, "")).name}
+    claims = {}
     for path in results.glob(f"{_CLAIMS}/*.claim"):
         with suppress(FileNotFoundError, ValueError, TypeError):
-            if path.name not in ours:
-                found[path] = Claim(**json.loads(path.read_bytes()))
-    return found
+            if path.name not in our_names:
+                claims[path] = Claim(**json.loads(path.read_bytes()))
+    return claims
 
 
-def _refuse_rivals(results: Path, claim: Claim, own: Path | None) -> None:
-    for path, other in _others(results, own).items():
+def _refuse_rivals(results: Path, claim: Claim, our_claim: Path | None) -> None:
+    for path, other in _others(results, our_claim).items():
         shares = other.workdir == claim.workdir and not (claim.exclusive or other.exclusive)
         if not shares and lifeline.is_held(path):
             raise InputError(
@@ -93,13 +95,15 @@ def _refuse_rivals(results: Path, claim: Claim, own: Path | None) -> None:
 def _all_dead(claims: dict[Path, Claim]) -> bool:
     """Without a claim, a lock is of an earlier release. Another host's locks may not show here."""
     return bool(claims) and all(
-        lifeline.is_held(path) is False and one.host == socket.gethostname() and not one.on_cluster
-        for path, one in claims.items()
+        lifeline.is_held(path) is False
+        and claim.host == socket.gethostname()
+        and not claim.on_cluster
+        for path, claim in claims.items()
     )
 
 
-def _clear_dead_locks(results: Path, workdir: Path, own: Path) -> None:
-    others = _others(results, own)
+def _clear_dead_locks(results: Path, workdir: Path, our_claim: Path) -> None:
+    others = _others(results, our_claim)
     if _all_dead(others):
         for lock in snakemake_locks(results, workdir):
             lock.unlink(missing_ok=True)

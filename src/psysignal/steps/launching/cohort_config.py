@@ -34,7 +34,7 @@ def make_config(
     recordings: list[Facts],
 ) -> dict[str, Any]:
     """Return `config` with the experiments that suit the cohort. `asked` is the user's part."""
-    config, shipped = json.loads(json.dumps(config)), shipped_config()["experiments"]
+    config, shipped = dict(json.loads(json.dumps(config))), shipped_config()["experiments"]
     parts = {manifest["signal"]: manifest} | manifest["inputs"]
     for signal, part in parts.items():
         if (most := INPUTS[signal].most_one_out) and len(part["people"]) > most:

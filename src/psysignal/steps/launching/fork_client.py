@@ -11,7 +11,7 @@ SERVER = "PSYSIGNAL_FORK_SERVER"  # the variable with its socket
 
 
 def run_forked() -> int | None:
-    """The exit status of this process's job, or None where it must run here."""
+    """Return the exit status of this process's forked job, or None where it must run here."""
     # The server's libraries were loaded for one thread.
     if not (path := os.environ.pop(SERVER, "")) or os.environ.get("OMP_NUM_THREADS") != "1":
         return None

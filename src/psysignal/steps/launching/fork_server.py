@@ -80,7 +80,7 @@ def _report_ended(clients: dict[int, socket.socket]) -> None:
 
 
 def _fork(
-    client: socket.socket, clients: dict[int, socket.socket], own: list[socket.socket]
+    client: socket.socket, clients: dict[int, socket.socket], server_sockets: list[socket.socket]
 ) -> None:
     """A client that is hung up on before its job has started runs the job itself."""
     streams: list[int] = []
@@ -91,8 +91,8 @@ def _fork(
             raise OSError("a library has started a thread, whose locks a child would inherit")
         client.sendall(b"+")
         if not (pid := os.fork()):
-            for one in (*own, *clients.values(), client):
-                one.close()
+            for inherited in (*server_sockets, *clients.values(), client):
+                inherited.close()
             _run_job(streams, **request)
         clients[pid] = client
     except (OSError, ValueError):

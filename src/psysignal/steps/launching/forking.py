@@ -23,7 +23,7 @@ _ONE_THREAD = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR", "NUMBA")
 
 
 def can_fork() -> bool:
-    """On macOS the system's own libraries are not safe to fork."""
+    """Tell whether jobs may be forked. On macOS the system's own libraries are not safe to."""
     return sys.platform == "linux" and os.environ.get(SWITCH) != "0"
 
 
@@ -44,7 +44,7 @@ def fork_server(imported: Collection[str]) -> Iterator[None]:
 
 
 def _start(path: str, libraries: list[str]) -> subprocess.Popen[bytes]:
-    """It listens before the server has loaded, so the first jobs only wait."""
+    """Start the server on a socket that listens already, so that the first jobs only wait."""
     environment = os.environ | {f"{name}_NUM_THREADS": "1" for name in _ONE_THREAD}
     environment["JE_ARROW_MALLOC_CONF"] = "background_thread:false"
     script = Path(__file__).with_name("fork_server.py")

@@ -159,7 +159,7 @@ def _why(jobs: list[Job], reasons: Mapping[Job, list[str]]) -> str:
 
 
 class Progress:
-    """Counts each job by its likely seconds. The time left follows the pace so far."""
+    """A bar that counts each job by its likely seconds. The time left follows the pace so far."""
 
     def __init__(self, jobs: Iterable[Job], cores: int) -> None:
         self._waiting_s = {job: job.plan.needs.seconds + SCHEDULING_S for job in jobs}
@@ -241,9 +241,9 @@ def _start_bar() -> Bar:
 def failure_cause(log: Path) -> str:
     """Return a job's last error: ours, or the end of a traceback."""
     text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-    ours = text.rpartition("\nError: ")[2] if "\nError: " in text else None
-    if ours or text.startswith("Error: "):
-        lines = (ours or text.removeprefix("Error: ")).strip().splitlines()
+    our_error = text.rpartition("\nError: ")[2] if "\nError: " in text else None
+    if our_error or text.startswith("Error: "):
+        lines = (our_error or text.removeprefix("Error: ")).strip().splitlines()
     elif "Traceback (most recent call last):" in text:
         lines = re.findall(r"(?m)^\S.*", text.rpartition("Traceback (most recent call last):")[2])
     else:

@@ -15,14 +15,14 @@ from psysignal.steps.shared.training_job import TrainingJob, make_model
 
 
 class CombinedJob(TrainingJob):
-    """Trains a stack of one model for each input."""
+    """A job that trains a stack of one model for each input."""
 
     @cached_property
     def available_mask(self) -> np.ndarray:
         """Return which inputs each case has, as cases by inputs."""
-        return self.stored_split.design.cases[
-            [f"has_{name}" for name in self.settings.members]
-        ].to_numpy()
+        return np.asarray(
+            self.stored_split.design.cases[[f"has_{name}" for name in self.settings.members]]
+        )
 
     @cached_property
     def member_data(self) -> dict[str, FoldData]:

@@ -30,7 +30,7 @@ class Side:
 
     @property
     def values(self) -> Any:
-        """The windows where only those were loaded, or else what stands for them."""
+        """Return the windows if only those were loaded, or else the measures in their place."""
         return self.loaded.measures[RAW] if self.loaded.measures.keys() == {RAW} else self.loaded
 
 
@@ -49,7 +49,7 @@ class FoldData:
         self._rows = pd.DataFrame(everyone) if rows is None else rows
         self._paths = [Path(windows, f"{key}.parquet") for key in design.cases["key"]]
         self._n_windows = n_windows or [
-            read_about(one, "windows")["shape"][0] for one in self._paths
+            read_about(path, "windows")["shape"][0] for path in self._paths
         ]
 
     @classmethod
@@ -60,27 +60,29 @@ class FoldData:
         return dict(read_about(self._paths[0], "windows")["signal"])
 
     def digests(self) -> list[str]:
-        """Of everyone's recordings."""
-        return sorted(one for path in self._paths for one in read_about(path, "windows")["digests"])
+        """Return the digests of everyone's recordings."""
+        return sorted(
+            digest for path in self._paths for digest in read_about(path, "windows")["digests"]
+        )
 
     def side(self, test: bool, measures: Sequence[str] = (RAW,), use: str = "") -> Side:
-        """`use` is `trains` or `scored`, to have the other side's kind of windows."""
+        """Load one side. `use` is `trains` or `scored`, for the other side's kind of windows."""
         people = self._rows.loc[self._rows["test"] == test, "person"].unique()
         # Joining the parts at the end would hold them twice. Unused rows take no memory.
         most = sum(self._n_windows[person] for person in people)
         loaded: dict[str, np.ndarray] = {}
         about: dict[int, dict[str, Any]] = {}
         filled, parts = 0, []
-        for one in self.by_person(test, measures, use):
-            for name, values in one.loaded.measures.items():
+        for case in self.by_person(test, measures, use):
+            for name, values in case.loaded.measures.items():
                 if name not in loaded:
                     loaded[name] = np.empty((most, *values.shape[1:]), values.dtype)
                 loaded[name][filled : filled + len(values)] = values
-            filled += len(one.person)
-            parts.append((one.person, one.label, one.window, one.end_s))
-            about |= one.about
+            filled += len(case.person)
+            parts.append((case.person, case.label, case.window, case.end_s))
+            about |= case.about
         person, label, window, end_s = map(np.concatenate, zip(*parts, strict=True))
-        measured = MeasuredWindows(loaded, one.loaded.window_shape)[:filled]
+        measured = MeasuredWindows(loaded, case.loaded.window_shape)[:filled]
         return Side(measured, person, label, window, end_s, about)
 
     def by_person(self, test: bool, measures: Sequence[str], use: str = "") -> Iterator[Side]:

@@ -1,4 +1,4 @@
-"""What the stages that train a model have in common."""
+"""What the steps that train a model have in common."""
 
 from __future__ import annotations
 
