@@ -159,6 +159,20 @@ def test_real_moscow_values_that_differ_earn_a_warning(server, mirror, tmp_path,
     assert len(list((tmp_path / "norm").iterdir())) == 39
 
 
+@pytest.mark.parametrize(
+    ("served", "asked"),
+    [("/content/ludb/get-zip/1.0.1/", 1), (f"/static/published-projects/ludb/{ludb._ARCHIVE}", 2)],
+)
+def test_physionet_is_asked_at_its_new_address_and_then_at_its_old(server, tmp_path, served, asked):
+    source = replace(ludb.make_dataset(server.address).sources["all"], members=("a",), verify=None)
+    with pytest.raises(DownloadError, match="get-zip"):
+        obtain(source, tmp_path / "all")
+    server.hits.clear()
+    server.routes = {served: [Reply(zipped({"ludb/a": b"1"}))]}
+    obtain(source, tmp_path / "all")
+    assert ((tmp_path / "all/a").read_bytes(), len(server.hits)) == (b"1", asked)
+
+
 def test_real_ludb_is_verified_file_by_file(server, mirror, tmp_path):
     files = [path for path in (mirror / "ludb").rglob("*") if path.is_file()]
     members = {

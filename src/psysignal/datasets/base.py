@@ -73,6 +73,7 @@ class Source:
     folder: str | None = None
     verify: Callable[[Path], None] | None = None
     simulate: Callable[[Path], None] | None = None
+    former_url: str = ""  # tried when `url` fails
 
 
 @dataclass(frozen=True)

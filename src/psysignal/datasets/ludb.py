@@ -5,6 +5,7 @@ It comes with the three noise records of the MIT-BIH Noise Stress Test Database.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -32,14 +33,14 @@ _NOISE_SUMS = {"bw": [-3562, -20847], "em": [-5959, -26067], "ma": [10269, 7630]
 
 
 def make_dataset(address: str = "https://physionet.org") -> Dataset:
-    url = f"{address}/static/published-projects/ludb/{_ARCHIVE}"
+    records = _on_physionet(address, "ludb", "1.0.1", _ARCHIVE)
     return Dataset(
         "LUDB electrocardiograms",
         "ecg",
         tuple(Person(record, record, 0, (f"{record}.hea",), "all") for record in _RECORDS),
         "psysignal.readers.marked_ecg.read_marked_ecg",
         {
-            "all": Source((_SUMS, *_FILES), url, archive=_ARCHIVE, verify=_verify),
+            "all": replace(records, members=(_SUMS, *_FILES), verify=_verify),
             NOISE: noise_source(address),
         },
         noise=NOISE,
@@ -50,6 +51,14 @@ def make_dataset(address: str = "https://physionet.org") -> Dataset:
             + NOISE_CREDIT
         ),
         caveats=("All records are 10 s resting ECGs from one source.", DEVELOPMENT),
+    )
+
+
+def _on_physionet(address: str, project: str, version: str, archive: str) -> Source:
+    return Source(
+        url=f"{address}/content/{project}/get-zip/{version}/",
+        former_url=f"{address}/static/published-projects/{project}/{archive}",
+        archive=archive,
     )
 
 
@@ -65,8 +74,8 @@ def _verify(folder: Path) -> None:
 
 def noise_source(address: str) -> Source:
     members = tuple(f"{record}.{ending}" for record in _NOISE_SUMS for ending in ("hea", "dat"))
-    url = f"{address}/static/published-projects/{NOISE}/{_NOISE_ARCHIVE}"
-    return Source(members, url, archive=_NOISE_ARCHIVE, verify=_verify_noise)
+    noise = _on_physionet(address, NOISE, "1.0.0", _NOISE_ARCHIVE)
+    return replace(noise, members=members, verify=_verify_noise)
 
 
 def _verify_noise(folder: Path) -> None:

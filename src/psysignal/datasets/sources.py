@@ -7,6 +7,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from psysignal.datasets.base import Source
@@ -27,13 +28,26 @@ def obtain(source: Source, target: Path, mirror: Path | None = None) -> None:
         elif mirror:
             _copy_from_mirror(source, mirror, folder)
         else:
-            from psysignal.datasets.download import download
+            _download(source, folder, target.with_name(f".{target.name}.download"))
 
-            file = folder / (source.archive or source.members[0])
-            partial = target.with_name(f".{target.name}.download")
-            download(source.url, file, lambda received: _take(source, received, folder), partial)
-            if source.archive:
-                file.unlink()
+
+def _download(source: Source, folder: Path, unfinished: Path) -> None:
+    """Try the source's address and then its former one. If both fail, name the first."""
+    from psysignal.datasets.download import DownloadError, download
+
+    file = folder / (source.archive or source.members[0])
+    take = partial(_take, source, folder=folder)
+    try:
+        download(source.url, file, take, unfinished)
+    except DownloadError as error:
+        if not source.former_url:
+            raise
+        try:
+            download(source.former_url, file, take, unfinished.with_suffix(".former.download"))
+        except DownloadError:
+            raise error from None
+    if source.archive:
+        file.unlink()
 
 
 def _take(source: Source, file: Path, folder: Path) -> None:
