@@ -41,7 +41,7 @@ onerror:
 rule all:
     default_target: True
     input:
-        path("report/index.html"),
+        PAGES,
         PIPELINE.finished_files,
 
 
@@ -51,7 +51,7 @@ for dataset_name in DATASETS:
         name:
             dataset_name
         input:
-            path("report/index.html"),
+            PAGES,
             PIPELINE.finished_files,
 
 

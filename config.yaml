@@ -34,6 +34,7 @@ harmonise: false # adds EXPERIMENT_harmonised_by_site, which learns only from wi
 prevalence: null # writes utility.csv for these, such as [0.01, 0.1]
 reference: null # of an EEG's measures: average, recorded or A,B; by default the average where it suits
 learning_curve: false # also fits each fold on a quarter, half and three quarters of its people
+notebooks: null # your own, such as [mine.py]; each becomes report/mine.html
 gpus: 0 # asked of a cluster for each network job
 statistics:
   resamples: 2000 # of people, for the 95% intervals of figures per window

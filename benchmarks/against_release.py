@@ -34,7 +34,7 @@ from tasks import ageing_people
 from psysignal.datasets.simulated import make_rr_dataset
 from psysignal.ecg.simulate import simulate_ecg, write_wfdb
 from psysignal.hrv.simulate import simulate_rr
-from psysignal.reporting.index import stage_usage
+from psysignal.reporting.pages.index import step_usage
 
 COMPILE = "from psysignal.hrv.neighbours import *; nearest_neighbours(*[np.eye(25)] * 2, 1)"
 PSYSIGNAL = [sys.executable, "-m", "psysignal"]
@@ -143,7 +143,7 @@ def measure(case: str, root: Path, mirror: Path, cores: int) -> tuple[Seconds, p
         timed([sys.executable, "-c", COMPILE], folder := Path(name))
         seconds, results = CASES[case](Run(root, folder, mirror, cores)), folder / "results"
         tables = [pd.read_csv(path)["score"] for path in sorted(results.glob("*/*/persons.csv"))]
-        usages = (stage_usage(results, logs.name) for logs in results.glob("logs/*/"))
+        usages = (step_usage(results, logs.name) for logs in results.glob("logs/*/"))
         peaks = [usage[:, 2].max() for stages in usages for usage in stages.values()]
     return (
         seconds,

@@ -15,13 +15,13 @@ import numpy as np
 from cohorts import default_study, stacked
 
 from psysignal import assess
-from psysignal.datasets.base import Person
+from psysignal.datasets.base import Dataset, Person
 from psysignal.eeg.best import EEGBest
 from psysignal.eeg.cleaning import clean
 from psysignal.eeg.simulate import simulate_eeg
 from psysignal.eeg.windows import cut
 from psysignal.readers.containers.eea import CHANNELS
-from psysignal.reporting.sections.removals import Removals
+from psysignal.reporting.measures import Removals
 from psysignal.signals.recordings import Sampled
 
 RATE, SECONDS, FRAME_S = 128, 60, 5
@@ -72,7 +72,7 @@ def try_cohort(fault: Fault, size: int, seed: int) -> tuple[float, float, bool]:
     ]
     people = [Person(str(n), str(n), label, ()) for n, label in enumerate(labels)]
     files = [{"person": str(n), **quality} for n, quality in enumerate(qualities)]
-    return *areas, bool(Removals(people, files, []).warnings())
+    return *areas, bool(Removals(Dataset("", "eeg", tuple(people), ""), files, []).unequal)
 
 
 def main() -> None:

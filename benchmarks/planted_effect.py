@@ -14,6 +14,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from psysignal.datasets import base
 from psysignal.eeg.best import EEGBest
 from psysignal.eeg.description import describe
 from psysignal.eeg.simulate import simulate_eeg
@@ -22,8 +23,9 @@ from psysignal.evaluation.explanation import explain_fold
 from psysignal.evaluation.statistics.importance import gather_explanations
 from psysignal.models.measured_windows import MeasuredWindows
 from psysignal.models.ranking import stratified_folds
-from psysignal.reporting.sections import eeg_signal
-from psysignal.reporting.sections.people import Descriptions
+from psysignal.reporting.measures import Descriptions
+from psysignal.reporting.signals.eeg import differences
+from psysignal.signals.description import Description
 from psysignal.signals.recordings import Sampled
 
 CHANNELS, RATE, SECONDS = ("F3", "F4", "C3", "C4", "T3", "T4", "P3", "P4", "O1", "O2"), 128, 30
@@ -31,7 +33,7 @@ CHANNELS, RATE, SECONDS = ("F3", "F4", "C3", "C4", "T3", "T4", "P3", "P4", "O1",
 
 @dataclass(frozen=True)
 class Person:
-    measures: dict[str, float]
+    description: Description
     frames: MeasuredWindows
 
 
@@ -43,17 +45,17 @@ def draw_person(planted: bool, rng: np.random.Generator) -> Person:
         values[:, :2] = np.fft.irfft(spectrum, axis=0)
     recording = Sampled(values, CHANNELS, RATE)
     frames = EEGBest(sampling_rate_hz=RATE).describe(cut(recording, 5).values)
-    return Person(describe(recording).measures, frames)
+    return Person(describe(recording), frames)
 
 
 def marked_in(people: list[Person], labels: np.ndarray) -> tuple[list[str], list[dict]]:
     """The measures that the report marks, strongest first, and its rows of importances."""
-    measures = {
-        name: np.array([one.measures[name] for one in people]) for name in people[0].measures
-    }
-    who = [SimpleNamespace(label=label) for label in labels]
-    found = eeg_signal.differences(Descriptions(who, measures, [], []))
-    effects = found.of(names := [one.name for one in (*found.shown, *found.further)])
+    cases = tuple(base.Person(f"{n:04d}", str(n), label, ()) for n, label in enumerate(labels))
+    described = [person.description for person in people]
+    groups = {1: "patients", 0: "controls"}
+    compared = differences(Descriptions(base.Dataset("", "eeg", cases, ""), described, groups))
+    (effects,) = compared.effects.values()
+    names = [measure.name for measure in (*compared.shown, *compared.further)]
     marked = [names[n] for n in np.argsort(-np.abs(effects.g)) if effects.marked[n]]
 
     first = people[0].frames

@@ -13,8 +13,8 @@ from measure import print_table
 from psysignal.ecg.waves.beats import BOUNDARIES, WAVES
 from psysignal.hrv.declaration import HEARTBEATS
 from psysignal.reporting.parts.html import interval, number
-from psysignal.reporting.parts.results import Result
-from psysignal.reporting.sections import qt
+from psysignal.reporting.signals import waves
+from psysignal.results.experiment import Result
 
 COHORTS, EEG_MODELS = ("moscow", "semmelweis"), ("eeg_best", "eeg_logistic", "eeg_shape")
 
@@ -49,7 +49,7 @@ def sgd(results: Path) -> None:
                 "Frame accuracy": number(result.value("accuracy", "window")),
                 "Person accuracy": number(result.value("accuracy")),
                 "Person AUC": number(result.value("auc")),
-                "Collapsed folds": result.collapsed,
+                "Collapsed folds": result.collapsed or "none",
                 "Last training loss": f"{min(losses):.2f} to {max(losses):.2f}",
             }
         )
@@ -84,8 +84,9 @@ def ludb(results: Path) -> None:
             for metric, title in (("f1", "F1"), ("within_40ms", "Within 40 ms"))
         ]
     )
-    for table in qt.section(result).tables:
-        print_table(table.rows)
+    for rows in (waves.qt_errors, waves.prolonged_beats, waves.noisy_beats, waves.noise_alone):
+        if table := rows(result):
+            print_table(table)
 
 
 if __name__ == "__main__":

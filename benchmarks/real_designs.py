@@ -15,7 +15,7 @@ from measure import print_table, timed
 from tasks import ageing_people
 
 from psysignal.reporting.parts.html import interval
-from psysignal.reporting.parts.results import Result, metric_title
+from psysignal.results.experiment import Result, metric_title
 
 HEART = "--label-column icd --classes F20,control"
 ARITHMETIC = "--classes task,rest --visit-column condition"

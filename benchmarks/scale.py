@@ -12,7 +12,7 @@ from pathlib import Path
 
 from measure import snakemake
 
-from psysignal.reporting.index import stage_usage
+from psysignal.reporting.pages.index import step_usage
 
 # The sizes of HRV-ACC, and of Warsaw.
 COHORTS = {
@@ -45,7 +45,7 @@ def main() -> None:
             Path(name, "scale.json").write_text(json.dumps(config))
             seconds = snakemake(Path(name), options.cores, "--configfile", "scale.json")
             print(f"{size['people'] * factor} people, {experiment}: {seconds:.0f} s")
-            for stage, usage in stage_usage(Path(name, "results"), dataset).items():
+            for stage, usage in step_usage(Path(name, "results"), dataset).items():
                 print(
                     f"  {stage:7}{len(usage):5} jobs {usage[:, 1].sum():8.1f} CPU s "
                     f"{usage[:, 2].max():7.0f} MB"

@@ -1,4 +1,4 @@
-"""Write the reference of commands and config keys from the code.
+"""Write the reference of commands, config keys and result columns from the code.
 
 python docs/reference.py [DOCS]
 """
@@ -29,6 +29,13 @@ COMMANDS_HEAD = """# Commands
 <!-- Written by docs/reference.py. -->
 
 `psysignal COMMAND --help` says the same. The last section has the flags for reading recordings.
+"""
+COLUMNS_HEAD = """# Columns and metrics
+
+<!-- Written by docs/reference.py. -->
+
+These are the names in [the result files](files.md). An empty cell is a figure that is
+undefined or withheld. The measures of `features.csv` have [a page of their own](features.md).
 """
 PLAIN = (str, int, float, tuple)
 Row = tuple[str, ...]
@@ -131,7 +138,18 @@ def config_tables() -> list[str]:
     ]
 
 
+def columns_page() -> str:
+    entries = yaml.safe_load((ROOT / "src/psysignal/results/columns.yaml").read_bytes())
+    sections = (
+        f"## {title}\n\n"
+        + table("Name | Meaning", [(f"`{name}`", text) for name, text in names.items()])
+        for title, names in entries.items()
+    )
+    return COLUMNS_HEAD + "".join(f"\n{section.strip()}\n" for section in sections)
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if sys.argv[1:] else DOCS
     (folder / "commands.md").write_text(commands_page(), encoding="utf-8")
+    (folder / "columns.md").write_text(columns_page(), encoding="utf-8")
     publish("config", config_tables(), folder)

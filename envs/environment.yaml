@@ -33,6 +33,7 @@ dependencies:
       - pymatreader==1.3.2
       - pyreadstat==1.3.9
       - python-calamine==0.11.0
+      - python-docx==1.2.0
       - pywavelets==1.9.0
       - pyxdf==1.17.5
       - pyyaml==6.0.5

@@ -15,7 +15,7 @@ PAGE = (ROOT / "docs/api.md").read_text(encoding="utf-8")
 def test_the_page_lists_the_api_and_only_names_that_exist():
     names = re.findall(r"`([\w.]+)`", "".join(re.findall(r"(?m)^\|.*", PAGE)))
     assert {name for name in names if "." not in name} == set(psysignal.__all__)
-    assert all(callable(load_object(f"psysignal.{name}")) for name in names)
+    assert all(callable(load_object(f"psysignal.{name}")) for name in names if name != "plots")
 
 
 def test_the_api_loads_only_when_it_is_used():
@@ -29,7 +29,7 @@ def test_a_listed_name_explains_its_parameters_and_has_an_example(name, tmp_path
     listed = getattr(psysignal, name)
     heads = re.findall(r"(?m)^([\w, *]+?)(?: : .*)?\n    \S", inspect.getdoc(listed))
     explained = {word for head in heads for word in re.findall(r"\w+", head)}
-    if listed is not psysignal.PsysignalError:  # which takes what any exception does
+    if name not in ("PsysignalError", "plots"):  # any exception's, and a module
         assert set(inspect.signature(listed).parameters) <= explained
     known = vars(inspect.getmodule(listed)) | {"np": np}
     example = doctest.DocTestParser().get_doctest(listed.__doc__, known, name, None, None)

@@ -25,7 +25,7 @@ def copy(tmp_path):
 
 def test_the_reference_is_what_the_code_gives(copy):
     subprocess.run([sys.executable, DOCS / "reference.py", copy], check=True)
-    for name in ("commands.md", "configuration.md"):
+    for name in ("commands.md", "configuration.md", "columns.md"):
         assert (copy / name).read_text("utf-8") == (DOCS / name).read_text("utf-8"), "make docs"
 
 

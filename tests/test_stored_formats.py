@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from psysignal.reporting.rr import Report
+from support.pages import table_rows
 from typer.testing import CliRunner
 
 from psysignal.cli import app
@@ -18,8 +20,7 @@ from psysignal.datasets.cohort import make_dataset
 from psysignal.models.saved import load_model
 from psysignal.planning.outdated import mark_outdated
 from psysignal.planning.study import Study
-from psysignal.reporting.parts.results import Result
-from psysignal.reporting.rr import Report
+from psysignal.results.experiment import Result
 from psysignal.steps import score
 from psysignal.storage.store import read_recordings, read_windows
 
@@ -93,7 +94,7 @@ def test_a_report_can_be_drawn_from_stored_results():
         {"manifest": str(cohort / "_manifest.json")},
     )
     page = report.header() + report.overview() + report.comparisons() + report.people_table()
-    shown = {row["experiment"]: row["AUC"] for row in page.tables[0].rows}
+    shown = {row["experiment"]: row["AUC"] for row in table_rows(page) if "AUC" in row}
     assert shown["hrv_best"].startswith(f"{Result(cohort / 'hrv_best').value('auc'):.3f} (")
 
 

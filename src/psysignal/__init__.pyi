@@ -1,3 +1,4 @@
+from . import plots as plots
 from .activity.best import ActivityBest as ActivityBest
 from .activity.simulate import simulate_activity as simulate_activity
 from .ecg.pretrained import pretrained as pretrained
@@ -29,6 +30,8 @@ from .readers.base.options import ReadOptions as ReadOptions
 from .readers.ecg import read_ecg as read_ecg
 from .readers.eeg import read_eeg as read_eeg
 from .readers.rr import read_rr as read_rr
+from .results.folder import Results as Results
+from .results.folder import load_results as load_results
 from .signals.recordings import RRSeries as RRSeries
 from .signals.recordings import Sampled as Sampled
 from .signals.recordings import Windows as Windows

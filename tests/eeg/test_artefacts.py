@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.cohorts import eeg_frames
 
-from psysignal.datasets.base import Person
+from psysignal.datasets.base import Dataset, Person
 from psysignal.eeg.artefacts import interpolation
 from psysignal.eeg.best import EEGBest
 from psysignal.eeg.cleaning import clean
@@ -10,7 +10,7 @@ from psysignal.eeg.features import band_shares, log_covariances, spectral_shape
 from psysignal.eeg.simulate import simulate_eeg
 from psysignal.eeg.windows import cut
 from psysignal.readers.containers.eea import CHANNELS, read_eea
-from psysignal.reporting.sections.removals import Removals
+from psysignal.reporting.measures import Removals
 from psysignal.signals.recordings import Sampled
 from psysignal.storage.store import read_recordings, write_recordings
 
@@ -162,6 +162,6 @@ def test_a_fault_in_one_class_only_is_named(fault, named, rng):
         if person.label:
             fault(values)
         files.append({"person": person.id, **cleaned(values)[1]})
-    warnings = " ".join(Removals(people, files, []).warnings())
+    warnings = " ".join(Removals(Dataset("", "eeg", tuple(people), ""), files, []).unequal)
     assert named in warnings
     assert bool(named) == bool(warnings)

@@ -9,7 +9,7 @@ from support.pipeline import ROOT
 
 from psysignal.errors import ConfigError
 from psysignal.planning.study import Study
-from psysignal.reporting.parts.results import published
+from psysignal.results.papers import published, shoeibi_cell
 
 
 def study(*updates):
@@ -65,10 +65,8 @@ def test_experiments_that_agree_share_their_files():
 
 
 def test_the_full_preset_has_every_published_cell_under_all_three_protocols():
-    from psysignal.reporting.eeg import paper_cell
-
     full = study((ROOT / "workflow/presets/full.yaml").read_text()).experiments("warsaw")
-    cells = {(paper_cell(one.model_name, one.params)[1], one.protocol) for one in full.values()}
+    cells = {(shoeibi_cell(one.spec, "warsaw"), one.protocol) for one in full.values()}
     protocols = ("person_kfold", "window_kfold", "window_holdout")
     wanted = {(cell, protocol) for cell, _ in published("warsaw") for protocol in protocols}
     assert len(wanted) == 56 * 3

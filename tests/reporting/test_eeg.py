@@ -9,11 +9,12 @@ from psysignal.datasets.simulated import make_eeg_dataset
 from psysignal.evaluation.design.splits import make_split
 from psysignal.planning import availability
 from psysignal.reporting import eeg, index
-from psysignal.reporting.parts.results import published
+from psysignal.reporting.signals import eeg as view
+from psysignal.results.papers import follows_table_9
 from psysignal.signals.recordings import Sampled
 from psysignal.steps import score
 from psysignal.storage.store import write_recordings
-from psysignal.storage.summary import read_summary
+from psysignal.storage.summary import ExperimentSpec, read_summary
 from psysignal.storage.tables import write_table
 
 LABELS = np.repeat([0, 1, 0, 1], [5, 9, 7, 19])
@@ -58,26 +59,24 @@ def index_of(made, results):
 @pytest.mark.parametrize("protocol", ["window_kfold", "window_holdout"])
 def test_table_8_has_the_papers_measures_beside_the_papers_figures(tmp_path, protocol):
     made = report(tmp_path, protocol)
-    made.published = published("warsaw")
-    row = made._row(made.results[0])
+    tables = view.paper_tables(made.page.study.results, with_published=True)
+    printed, row = (row for row in tables["Table 8"] if row["model"] == "SVM (z-score)")
     controls, called = LABELS == 0, SCORES <= 0.5
     expected = {
         "Prec": metrics.precision_score(controls, called),
         "Rec": metrics.recall_score(controls, called),
-        "AUC of hard labels": metrics.roc_auc_score(controls, called),
-        "AUC": metrics.roc_auc_score(LABELS, SCORES),
+        "AUC": metrics.roc_auc_score(controls, called),
     }
     assert {key: row[key] for key in expected} == {
         key: f"{100 * value:.2f} ± 0.00" for key, value in expected.items()
     }
-    assert row["published AUC of hard labels (leaky)"] == "63.89 ± 2.42"
-    assert "published AUC (leaky)" not in row
+    assert (printed["source"], printed["AUC"]) == ("published (leaky)", "63.89 ± 2.42")
 
 
-def test_a_networks_row_says_how_it_was_trained():
+def test_a_network_follows_table_9_only_with_its_whole_schedule():
     paper = {"architecture": "cnn_1", "learning_rate": 0.01, "optimizer": "sgd"}
-    assert eeg.schedule(paper) == "SGD 0.01, 32 epochs, batch 10 (Table 9)"
-    assert eeg.schedule(paper | {"epochs": 5}) == "SGD 0.01, 5 epochs, batch 10"
+    assert follows_table_9(ExperimentSpec(params=paper))
+    assert not follows_table_9(ExperimentSpec(params=paper | {"epochs": 5}))
 
 
 def test_versions_are_those_of_the_jobs_and_not_of_the_report(tmp_path):
@@ -92,10 +91,11 @@ def test_versions_are_those_of_the_jobs_and_not_of_the_report(tmp_path):
 @pytest.mark.parametrize(("pinned", "warned"), [("read", False), ("other", True)])
 def test_values_unlike_the_pinned_ones_head_both_pages_and_end_the_run(tmp_path, pinned, warned):
     made = report(tmp_path)
-    made.dataset = replace(make_eeg_dataset(people=4), digests={"sim0002.edf": pinned})
+    pins = replace(make_eeg_dataset(people=4), digests={"sim0002.edf": pinned})
+    made.page.study.dataset = pins
 
     class Study:
-        dataset = staticmethod(lambda _: made.dataset)
+        dataset = staticmethod(lambda _: pins)
         experiments = staticmethod(lambda _: {"svm": type("One", (), {"cleaning_key": "c"})})
         path = staticmethod(lambda *parts: str(tmp_path.joinpath(*parts)))
 

@@ -1,37 +1,39 @@
 """The figures that sections show, against the same figures worked out here."""
 
-import re
 import shutil
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from support.pages import table_rows
 from support.pipeline import ROOT
 
 from psysignal.datasets.base import Dataset, Person
-from psysignal.datasets.substudies import substudies
 from psysignal.evaluation.statistics.comparison import compare_auc
 from psysignal.evaluation.statistics.confounds import check_columns
 from psysignal.evaluation.statistics.summary import summarise_scores
-from psysignal.reporting.parts.html import Html
-from psysignal.reporting.parts.results import Result
-from psysignal.reporting.rr import Report
-from psysignal.reporting.sections import evidence, opening, threats, transfer
-from psysignal.reporting.sections.people import Descriptions, Shown, people_table
+from psysignal.reporting import tables, titles
+from psysignal.reporting.document import Document, plain
+from psysignal.reporting.measures import Descriptions, Shown, people_rows
+from psysignal.reporting.pages.dataset import SHARED, DatasetPage
+from psysignal.reporting.stored import StoredStudy
+from psysignal.results.experiment import Result
+from psysignal.signals.description import Description
 from psysignal.steps import score
 from psysignal.storage.summary import ExperimentSpec, Summary, write_summary
 
 LABELS = np.arange(60) % 2
 
 
-def result(folder, name, scores, sites=None):
+def result(folder, name, scores, sites=None, **settings):
     found = summarise_scores(
         LABELS, np.arange(60), scores[None], None, one_out=False, resamples=100, seed=0, sites=sites
     )
     protocol = "person_kfold" if sites is None else "leave_one_site_out"
     family = name.removesuffix("_by_site")
     summary = Summary(
-        experiment=ExperimentSpec(name=name, family=family, protocol=protocol),
+        experiment=ExperimentSpec(name=name, family=family, **{"protocol": protocol} | settings),
         persons=[(f"p{n}", int(LABELS[n]), scores[n]) for n in range(60)],
         metrics=found.metrics,
         permutation=found.permutation,
@@ -48,11 +50,27 @@ def scores_with(effect, rng):
 def test_comparisons_show_holms_p(tmp_path, rng):
     results = [result(tmp_path, f"m{n}", scores_with(e, rng)) for n, e in enumerate((1.8, 1.0, 0))]
     raw = [compare_auc(LABELS, a.scores, b.scores).p for a, b in combinations(results, 2)]
-    shown = [float(row["p (AUC)"]) for row in evidence.comparisons(results).tables[0].rows]
+    shown = [float(row["p (AUC)"]) for row in tables.comparisons(tables.compared(results), str)]
     smallest, middle, _ = np.argsort(raw)
     assert 0.001 < 3 * raw[smallest] < 2 * raw[middle] < 1
     assert shown[smallest] == pytest.approx(3 * raw[smallest], rel=0.05)
     assert shown[middle] == pytest.approx(2 * raw[middle], rel=0.05)
+
+
+def page_of(*results, confounds=(), adjusted=None):
+    study = SimpleNamespace(
+        person_wise=results,
+        prespecified=results[0],
+        adjusted=adjusted,
+        confounds=confounds,
+        unequal_faults={},
+    )
+    context = {"study": study, "dataset": Dataset("", "rr", (), ""), "headline": results[0]}
+    return Document("dataset", title=lambda result: result.name, **SHARED, **context)
+
+
+def findings(page, **which):
+    return list(filter(None, map(plain, str(page.finding_list(**which)).split("<li>"))))
 
 
 def test_an_experiment_is_given_only_its_own_site_figure(tmp_path, rng):
@@ -62,9 +80,8 @@ def test_an_experiment_is_given_only_its_own_site_figure(tmp_path, rng):
         result(tmp_path, "heart_rate_by_site", scores_with(0, rng), sites),
         result(tmp_path, "heart_rate_rmssd_by_site", scores_with(4, rng), sites),
     ]
-    (threat,) = threats.of_other_experiments(results[0], results)
-    assert f"has not seen, the AUC is {results[1].value('auc'):.2f}" in threat.text
-    assert threat.weight == threats.Weight.REFUTES
+    (said,) = (text for text in findings(page_of(*results), most=2) if "sites" in text)
+    assert f"not trained on, the model had an AUC of {results[1].value('auc'):.2f}" in said
 
 
 def test_the_opening_says_why_sites_of_one_class_have_no_auc(tmp_path, rng):
@@ -72,20 +89,35 @@ def test_the_opening_says_why_sites_of_one_class_have_no_auc(tmp_path, rng):
         result(tmp_path, "m", scores_with(3, rng)),
         result(tmp_path, "m_by_site", scores_with(3, rng), LABELS),
     ]
-    (threat,) = threats.of_other_experiments(results[0], results)
-    for text in (threat.text, opening.against_chance(results[1])):
-        assert "no AUC and no p: every site has only one class" in text
-    assert opening.figure(results[1]) == "No AUC"
+    alone = page_of(results[1])
+    for text in (findings(page_of(*results))[0], alone.against_chance(results[1])):
+        assert "no AUC and no p value: every site has only one class" in text
+    assert alone.headline_figure() == "No AUC"
 
 
-def test_confounds_share_a_sentence_and_the_unanswered_come_first(tmp_path, rng):
+def test_unanswered_confounds_come_first_and_what_was_only_checked_last(tmp_path, rng):
     age = LABELS * 2 + rng.normal(size=60)
-    columns = {"height": rng.normal(size=60), "age": age, "years": age + rng.normal(size=60) / 9}
+    columns = {"height": rng.normal(size=60), "age": age}
     cells = [{name: f"{own[n]:.2f}" for name, own in columns.items()} for n in range(60)]
     model = result(tmp_path, "m", 1 / (1 + np.exp(1 - age - rng.normal(size=60))))
-    first, last = threats.in_order(threats.of_columns(check_columns(cells, LABELS), model, [model]))
-    assert re.fullmatch(r"The groups differ in age .* and years .* not shown to go .*", first.text)
-    assert last == threats.Threat(threats.Weight.CHECKED, "No clear link was found with height.")
+    first, *_, last = findings(page_of(model, confounds=check_columns(cells, LABELS)))
+    assert first.startswith("The groups differed in age (AUC")
+    assert "After adjustment for age, the score was not shown to predict" in first
+    assert last == "The group was not significantly associated with height."
+
+
+@pytest.mark.parametrize(("effect", "is_a_doubt"), [(4, False), (0, True)])
+def test_an_adjusted_figure_is_a_doubt_only_if_it_fails_and_says_its_folds(
+    tmp_path, rng, effect, is_a_doubt
+):
+    model = result(tmp_path, "m", scores_with(4, rng), protocol="leave_one_person_out")
+    adjusted = result(tmp_path, "m_adjusted", scores_with(effect, rng), adjust=["age"], n_folds=5)
+    page = page_of(model, adjusted, adjusted=adjusted)
+    assert (
+        any("Adjusted for age" in text for text in findings(page, doubts_only=True)) == is_a_doubt
+    )
+    assert "5-fold cross-validation, and is not directly comparable" in " ".join(findings(page))
+    assert tables.compared([model, adjusted]) == []
 
 
 @pytest.fixture(scope="module")
@@ -93,69 +125,67 @@ def report(tmp_path_factory):
     results = shutil.copytree(ROOT / "tests/stored/v2/results", tmp_path_factory.mktemp("r") / "r")
     cohort, names = results / "cohort", ("hrv_best", "hrv_best_by_site")
     for name in names:
-        score.run(
-            Result(cohort / name).experiment.to_json(), 100, 99, cohort / name / "summary.json"
-        )
+        settings = score.Settings(Result(cohort / name).experiment.to_json(), 100, 99)
+        score.run(settings, cohort / name / "summary.json")
     keys = [next((cohort / name).iterdir()).name for name in ("_recordings", "_windows")]
     options = {"manifest": str(cohort / "_manifest.json")}
     factory = "psysignal.datasets.cohort.make_dataset"
-    return Report(str(results), "cohort", dict.fromkeys(names, keys), factory, options)
+    warning = "hrv_best: the inner folds of X put one person's rows on both sides; give it cv=Y()"
+    experiments = dict.fromkeys(names, keys)
+    return DatasetPage(
+        StoredStudy(str(results), "cohort", experiments, factory, options, warnings=[warning])
+    )
 
 
 def test_the_leaderboard_shows_the_auc_within_sites(report):
-    sites, (together,) = (one.rows for one in transfer.sites(report.person_wise).tables)
+    (together,) = tables.within_sites(report.study.person_wise)
+    sites = tables.sites(report.study)
     within = np.mean([float(row["AUC"].split()[0]) for row in sites])  # each has 2 x 2 pairs
-    shown = {row["experiment"]: row for row in report.leaderboard().tables[0].rows[:2]}
+    shown = {row["experiment"]: row for row in table_rows(report.chapters["Results"])[:2]}
     assert shown["hrv_best_by_site"]["AUC"] == together["AUC within sites"]
     assert float(together["AUC within sites"].split()[0]) == pytest.approx(within, abs=1e-3)
     assert together["AUC pooled"] != together["AUC within sites"]
 
 
-def test_a_paper_is_not_named_over_another_models_figures(report):
-    assert ["paper" in one.caption for one in report.paper_figures().pictures] == [False] * 3
-    assert report.paper_section() == Html()
-    assert "Buza" not in str(report.methods)
+def test_what_says_nothing_is_left_out(report):
+    assert report.document.paper_section() == report.document.selections() == ""
+    assert "Buza" not in report.manuscript.methods
 
 
 def test_the_opening_and_the_methods_are_of_what_ran(report):
-    assert report.opening.figure.startswith(f"AUC {report.headline.value('auc'):.2f} (95% CI")
-    assert report.opening.people == "8 people: 4 patients and 4 controls."
-    assert "For hrv_best_by_site, each site was left out" in " ".join(report.methods["Validation"])
-    assert len(report.methods["Models"]) == 2  # the model, and how a score is made
+    opening, methods = plain(report.document.header()), plain(report.manuscript.methods)
+    assert f"AUC {report.study.headline.value('auc'):.2f} (95% CI" in opening
+    assert "8 people: 4 patients and 4 controls." in opening
+    assert "For the HRV model (leave one site out), each of the 2 sites was left out" in methods
+    assert methods.count("The HRV model was a logistic regression") == 1
 
 
-def test_two_classes_that_were_chosen_keep_their_names_in_the_opening():
-    people = tuple(Person(f"p{n}", f"p{n}", (0, 0, 1, 2, 2, 2)[n], ()) for n in range(6))
-    contrasts = {"_two": ("depression", "psychosis")}
-    classes = ("psychosis", "control", "depression")
-    whole = Dataset("", "rr", people, "", classes=classes, contrasts=contrasts)
-    two = substudies(whole)["-depression_psychosis"]
-    assert "tell 'depression' and 'psychosis' apart" in opening.question(two)
-    assert opening.who(two) == (
-        "5 people: 3 'depression' (here “patients”) and 2 'psychosis' (here “controls”)."
-    )
+def test_a_warning_on_validity_reaches_the_page_and_the_methods(report):
+    assert "Warning: hrv_best: the inner folds of X" in report.document.header()
+    said = "In the HRV model, the inner folds of X put one person's rows on both sides. "
+    assert said in plain(report.manuscript.methods)
+    assert "cv=" not in report.manuscript.methods
+
+
+@pytest.mark.parametrize(
+    ("pair", "words", "said"),
+    [
+        (["depression", "A"], {}, ["the depression group", "group A"]),
+        ([], {"bipolar": 1, "sz": 1, "hc": 0}, ["the bipolar or SZ group", "the HC group"]),
+        ([], {"1": 1, "0": 0}, ["patients", "controls"]),
+        ([], {"yes": 1, "control": 0}, ["patients", "controls"]),
+    ],
+)
+def test_groups_keep_the_names_that_the_user_gave(pair, words, said):
+    assert list(map(titles.as_group, titles.group_names(pair, words).values())) == said
 
 
 def test_whoever_cannot_be_measured_comes_first():
-    people = [Person(f"p{n}", f"p{n}", n % 2, ()) for n in range(5)]
-    measures = {"a": np.array([1, 2, 3, np.nan, 90]), "b": np.array([np.nan, 2, 3, 0, 4])}
-    measures["c"] = np.array([1, 2, 3, np.nan, 4])
+    people = tuple(Person(f"p{n}", f"p{n}", n % 2, ()) for n in range(5))
+    values = [(1, np.nan, 1), (2, 2, 2), (3, 3, 3), (np.nan, 0, np.nan), (90, 4, 4)]
+    cases = [Description(dict(zip("abc", row, strict=True)), [], {}) for row in values]
     columns = [Shown("a", "a"), Shown("b", "b", skewed=True), Shown("c", "c")]
-    described = Descriptions(people, measures, [[]] * 5, [{}] * 5)
-    rows = people_table(described, columns, [Html()] * 5, {}, None, "").tables[0].rows
+    described = Descriptions(Dataset("", "rr", people, ""), cases, {1: "ill", 0: "well"})
+    rows = people_rows(described, columns, [""] * 5, [], None)
     assert [row["person"] for row in rows[:2]] == ["p3", "p4"]
-    assert float(rows[2]["how unusual"]) < 3.5
-
-
-def test_a_wide_interval_of_r_is_judged_on_the_scale_of_r(tmp_path):
-    def weights(low, high, p):
-        summary = Summary(
-            experiment=ExperimentSpec(target="outcome", outcome="age"),
-            metrics=[("person", "r", (low + high) / 2, low, high)],
-            permutation={"method": "cautious", "p": p},
-        )
-        write_summary(tmp_path / "summary.json", summary)
-        return [threat.weight for threat in threats.of_chance(Result(tmp_path), 1)]
-
-    assert weights(-0.1, 0.55, 0.1) == [threats.Weight.REFUTES]
-    assert weights(0.3, 0.7, 0.001) == []
+    assert float(rows[2]["robust z"]) < 3.5

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.browser import faults
+from support.manuscripts import manuscript_faults
 from support.pipeline import metric, psysignal
 
 RUN = (
@@ -55,8 +56,9 @@ def test_a_run_writes_its_curve_its_predictive_values_and_a_harmonised_model(stu
     assert 0 < (plain - harmonised).abs().mean() < 0.1
     assert (study / "out/cohort/table_harmonised_by_site/model/model.json").exists()
     page = (study / "out/report/cohort.html").read_text()
-    for text in ("Would more people help?", "Decision curves", "Where 1% of those tested"):
+    for text in ("Would more people help?", "Decision curves", "<td>1%</td>"):
         assert text in page
+    assert manuscript_faults(study / "out") == []
 
 
 def test_its_page_works_in_a_browser(study, page):

@@ -37,6 +37,7 @@ OUTPUTS = {
     "cohort/table1.csv": "confounds",
     "cohort/features.csv": "describe",
     "report/paper/cohort_figure1.svg": "dataset_report",
+    "report/paper/cohort_manuscript.docx": "dataset_report",
     "report/index.ipynb": "index",
 }
 

@@ -11,8 +11,10 @@ import pytest
 import yaml
 from support.browser import faults
 from support.imports import imported, spy, uncovered
+from support.manuscripts import undefined_names
 from support.pipeline import ROOT, Workflow, metric, read_csv
 
+from psysignal import load_results
 from psysignal.eeg.best import EEGBest
 from psysignal.hrv.best import HRVBest
 from psysignal.planning.overrides import merged
@@ -116,7 +118,9 @@ def test_every_page_works_on_a_phone_and_a_laptop_within_snakemakes_own_report(d
     zipfile.ZipFile(demo.folder / "own.zip").extractall(demo.folder)
     (index,) = demo.folder.glob("own/**/index.html")
     pages = sorted(index.parent.glob("*.html"))
-    assert len(pages) == 5
+    assert len(pages) == 6
+    assert faults(page, claims := pages.pop(1)) == []
+    assert claims.name == "reproduction.html"
     for path in pages:
         assert faults(page, path) == []
         assert page.locator(".banner", has_text="Simulated data").count() == 1
@@ -156,8 +160,15 @@ def test_a_page_is_in_a_papers_order_and_is_worked_by_keyboard(demo, page):
         with page.expect_download() as started:
             button.press("Enter")
         found.append(started.value.path().read_text(encoding="utf-8-sig"))
-    assert len(list(csv.DictReader(found[0].splitlines()))) == rows.count()
+    assert [row["person"] for row in csv.DictReader(found[0].splitlines())] == ["sim0003"]
     assert ElementTree.fromstring(found[1]).tag.endswith("svg")
+
+
+def test_the_demo_finds_its_planted_effects_and_defines_every_name(demo):
+    run = load_results(demo.results)
+    assert (run.experiments.query("experiment in ('hrv_best', 'eeg_best')").p <= 0.05).sum() == 3
+    assert set(run.claims.verdict) == {"not run"}
+    assert undefined_names(demo.results) == []
 
 
 def test_the_browser_notices_faults(tmp_path, page):

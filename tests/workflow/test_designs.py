@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.browser import faults
+from support.manuscripts import manuscript_faults
 from support.pipeline import psysignal
 
 from psysignal.hrv.simulate import simulate_rr
@@ -52,10 +53,19 @@ def test_each_visit_has_its_own_values_and_the_report_says_the_design(study):
         pd.read_csv(study / "s.csv"), on=["person", "visit"]
     )
     assert features.panss_x.equals(features.panss_y)
-    assert "panss,missing,0,16" in (study / "out/cohort/table1.csv").read_text()
+    assert "panss,missing,0,8" in (study / "out/cohort/table1.csv").read_text()
     page = (study / "out/report/cohort.html").read_text()
     for text in ("Left out by --classes", "12 families", "In subgroups", "Between visits"):
         assert text in page
+
+
+def test_its_manuscript_counts_people_once_and_starts_from_everyone_listed(study):
+    assert manuscript_faults(study / "out") == []
+    table = pd.read_csv(study / "out/report/paper/cohort_table1.csv", index_col=0)
+    assert sum(int(table.sz[f"Sex: {sex}, n (%)"].split()[0]) for sex in "FM") == 8
+    results = (study / "out/report/paper/cohort_results.txt").read_text("utf-8")
+    assert "Of 24 people listed, 8 were excluded." in results
+    assert "Within the sz group, the rank correlation of the score with PANSS" in results
 
 
 def test_its_page_works_in_a_browser(study, page):
@@ -69,6 +79,7 @@ def test_its_model_is_evaluated_by_visit(study):
     done = psysignal(*given.split(), cwd=study)
     assert done.returncode == 0, done.stderr
     assert len(pd.read_csv(study / "external/persons.csv").query("visit == 'pre'")) == 6
+    assert manuscript_faults(study / "external", "external") == []
 
 
 def test_a_column_of_patients_alone_is_refused_before_any_job(study):
@@ -105,6 +116,7 @@ def test_other_targets_are_run_saved_and_used(study, design, titles, page):
     )
     for folder, name in ((out, "cohort"), (f"{out}2", "index")):
         assert faults(page, study / folder / f"report/{name}.html") == []
+    assert manuscript_faults(study / out) + manuscript_faults(study / f"{out}2", "external") == []
     assert list(predicted) == ["file", *titles[1:]]
     assert predicted.iloc[0, -1] == pytest.approx(evaluated.iloc[0, -1])
 

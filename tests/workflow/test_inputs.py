@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.browser import faults
+from support.manuscripts import manuscript_faults
 from support.pipeline import metric, psysignal
 
 from psysignal import simulate_activity, simulate_rr
@@ -71,8 +72,9 @@ def test_its_pages_work_in_a_browser_and_the_methods_cover_each_input(study, pag
     for name in ("cohort", "cohort-activity"):
         assert faults(page, study / f"out/report/{name}.html") == []
     methods = (study / "out/report/paper/cohort_methods.txt").read_text("utf-8")
-    for words in ("stacking", "whole days", "intervals were taken", "The predictors were"):
+    for words in ("stacking", "calendar days", "intervals, at steps", "predictors were"):
         assert words in methods
+    assert manuscript_faults(study / "out") == []
 
 
 def test_a_changed_predictor_redoes_no_signal(study):

@@ -7,6 +7,7 @@ import shutil
 
 import numpy as np
 import pytest
+from support.manuscripts import manuscript_faults
 from support.pipeline import Workflow, metric, psysignal, read_csv
 
 from psysignal.cohort.sheet import read_sheet
@@ -55,7 +56,10 @@ def test_each_site_gets_its_figures_beside_the_person_wise_ones(study):
     ]
     assert len(read_csv(study / "out/cohort/eeg_best/folds.csv")) == 2
     page = text_of(study / "out/report/cohort.html")
-    assert all(text in page for text in ("At each site", "none: one class", "Leave one site out"))
+    assert all(
+        text in page for text in ("At each site", "one class has no AUC", "leave one site out")
+    )
+    assert manuscript_faults(study / "out") == []
 
 
 def test_a_person_at_two_sites_is_refused(study):
@@ -82,7 +86,7 @@ def test_evaluate_scores_as_predict_does_and_shows_the_shift(study):
     own = "{:.3f} ({:.3f} to {:.3f})".format(*model.card["cross_validated"]["person_auc"])
     shown = (
         own,
-        "Ranking",
+        "Discrimination",
         "Threshold",
         "Calibration",
         "power at 8 to 13 Hz",

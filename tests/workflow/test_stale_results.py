@@ -144,7 +144,7 @@ def test_damaged_outputs_are_made_again_beside_stray_modules(study):
     assert re.search(r"(?m)^mine +1\.000", study.run("--no-models").stdout)
     assert study.tables() == expected
     page = (study.folder / "out/report/cohort.html").read_text()
-    assert "The ROC curve of" in page
+    assert "Discrimination by the" in page
     assert "Buza" not in page + (study.folder / "out/report/index.html").read_text()
 
 

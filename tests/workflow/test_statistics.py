@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from support.cohorts import write_rr_files
+from support.manuscripts import manuscript_faults
 from support.pages import table_rows
 from support.pipeline import metric, psysignal, read_csv
 
@@ -99,24 +100,25 @@ def shown(study, *titles):
 
 def test_the_report_shows_the_confounds_figures(study):
     written = {row["column"]: row for row in read_csv(study[0] / "out/cohort/confounds.csv")}
-    alone, beyond = shown(study, "AUC alone"), shown(study, "beyond site", "beyond age")
+    alone, beyond = shown(study, "AUC alone"), shown(study, "adjusted for site", "adjusted for age")
     for name in ("site", "age"):
-        assert float(alone[name]["AUC alone"]) == pytest.approx(
+        assert float(alone[name.title()]["AUC alone"]) == pytest.approx(
             float(written[name]["auc"]), abs=0.005
         )
-        assert float(alone[name]["p"]) == pytest.approx(float(written[name]["p"]), rel=0.05)
-    assert alone["notes"]["read as"].startswith("left out: free text")
-    assert {name: row["beyond site"].partition(":")[0] for name, row in beyond.items()} == (
-        dict.fromkeys(("quick", "full", "seeded"), "cannot be told")
+        assert float(alone[name.title()]["p"]) == pytest.approx(float(written[name]["p"]), rel=0.05)
+    assert shown(study, "read as")["notes"]["read as"].startswith("left out: free text")
+    assert {name: row["adjusted for site"] for name, row in beyond.items()} == (
+        dict.fromkeys(("quick", "full", "seeded"), "not estimable")
     )
+    assert manuscript_faults(study[0] / "out") == []
 
 
 @pytest.mark.parametrize(("name", "repeats"), [("quick", 2), ("full", 1)])
 def test_the_report_shows_each_test_and_the_spread_over_splits(study, name, repeats):
     summary = json.loads((study[0] / "out/cohort" / name / "summary.json").read_text())
-    test, row = summary["permutation"], shown(study, "shuffles", "test")[name]
+    test, row = summary["permutation"], shown(study, "permutations", "test")[name]
     assert float(row["p (AUC)"]) == pytest.approx(test["auc"], rel=0.05)
-    assert (int(row["shuffles"]), "least-squares" in row["test"]) == (
+    assert (int(row["permutations"]), "least-squares" in row["test"]) == (
         test["count"],
         name == "quick",
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from support.browser import faults
+from support.manuscripts import manuscript_faults
 from support.pipeline import ROOT, metric, read_csv
 
 from psysignal.models.saved import read_card
@@ -69,6 +70,7 @@ def test_three_groups_with_visits_and_adjustment_end_in_a_manuscript(study):
     assert f"AUC of {auc:.2f} (95% CI" in (paper / "cohort_results.txt").read_text("utf-8")
     assert read_csv(paper / "cohort_table1.csv")[0]["bipolar"] == "20"
     assert len(read_csv(paper / "cohort_tripod.csv")) == 27
+    assert manuscript_faults(study / "two") + manuscript_faults(study / "three") == []
 
 
 def test_the_files_are_numbered_as_on_the_page_and_fit_a_column(study):

@@ -1,8 +1,11 @@
 """A table with unequal visits, gaps and codes, from its sheet to a saved model at other clinics."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from support.manuscripts import manuscript_faults
 from support.pipeline import metric, psysignal
 
 RUN = (
@@ -64,11 +67,16 @@ def test_the_tables_follow_those_readings(study):
 
 
 def test_the_report_finds_the_effect_and_states_the_folds(study):
-    page = (study / "out/report/cohort.html").read_text()
-    for words in ("Chance alone would rarely", "76 of 90 with no value missing", "missing crp"):
+    page = " ".join((study / "out/report/cohort.html").read_text().split())
+    for words in (
+        "That is better than chance",
+        "76 of 90 with no covariate missing",
+        "missing crp",
+    ):
         assert words in page
     methods = (study / "out/report/paper/cohort_methods.txt").read_text("utf-8")
-    assert "2 stratified folds, 3 times over" in methods
+    assert re.search("2-fold cross-validation .* repeated 3 times", methods)
+    assert manuscript_faults(study / "out", users_words=["None"]) == []
 
 
 @pytest.mark.parametrize("flags", ["", "--classes schizophrenia,control"])
@@ -85,7 +93,7 @@ def test_other_groups_and_an_empty_predictor_are_named(study):
     table = sheet(1, "q", ("bipolar", "hc", "hc")).assign(crp="")
     call(study, f"evaluate {MODEL} --samples new.csv --where visit=week_4 --out other", table)
     assert metric(study / "other", "auc") == 1
-    page = (study / "other/report/index.html").read_text().replace("&#x27;", "'")
+    page = (study / "other/report/index.html").read_text().replace("&#39;", "'")
     assert (
         "it learned 'control' against 'schizophrenia', and is given 'hc' against 'bipolar'" in page
     )

@@ -1,26 +1,23 @@
+# %% [markdown]
+# # All results side by side
+#
+# This notebook is a starting point for your own analysis across datasets. `index.html` beside it
+# leads to the full reports. A later run writes both anew, so work on a copy.
+
 # %% tags=["parameters"]
-arguments = "{}"  # JSON, set by the workflow
-report_class = "psysignal.reporting.index.Report"
+results = ".."  # the folder of the run, seen from this notebook
 
 # %%
-import json
+from psysignal import load_results, plots
 
-from psysignal.runtime.imports import load_object
-
-report = load_object(report_class)(**json.loads(arguments))
-report.header()
-
-# %%
-report.transfer() + report.agreement() + report.datasets()
+run = load_results(results)
+run.experiments
 
 # %% [markdown]
-# ## Time and memory
+# ## Performance on people whom a model has never seen
+#
+# The lines are 95% confidence intervals. With a few dozen people they are wide, so the best row of
+# a dataset is partly there by luck.
 
 # %%
-report.cost()
-
-# %% [markdown]
-# ## Methods
-
-# %%
-report.methods() + report.provenance()
+ax = plots.leaderboard(run.metrics)

@@ -10,6 +10,7 @@ from psysignal.steps.launching.adapter import Pipeline
 PIPELINE = Pipeline(workflow, config, is_module=IS_MODULE)
 STUDY, path = PIPELINE.study, PIPELINE.path
 ENVIRONMENT = str(HOME / "envs" / "environment.yaml")
+PAGES = [path(f"report/{name}.html") for name in ("index", *STUDY.notebooks)]
 DELINEATED = STUDY.wave_datasets()
 CLASSIFIED = [name for name in DATASETS if name not in DELINEATED]
 

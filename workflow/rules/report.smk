@@ -2,7 +2,7 @@ step = PIPELINE.step("dataset_report")
 
 
 rule dataset_report:
-    """Execute a dataset's notebook, render it, and write what a manuscript needs."""
+    """Write a dataset's page and manuscript, and execute its notebook."""
     input:
         unpack(step.inputs),
     output:
@@ -14,6 +14,7 @@ rule dataset_report:
             results="report/paper/{dataset}{substudy}_results.txt",
             captions="report/paper/{dataset}{substudy}_captions.txt",
             references="report/paper/{dataset}{substudy}_references.bib",
+            word="report/paper/{dataset}{substudy}_manuscript.docx",
             manuscript="{dataset}/_manuscript{substudy}/",
         ),
     log:
@@ -48,6 +49,46 @@ rule manuscript_file:
         "cp {input:q}/{wildcards.item} {output:q} 2> {log:q}"
 
 
+step = PIPELINE.step("reproduction")
+
+
+rule reproduction:
+    """Judge the papers' claims, and redraw their tables and figures beside ours."""
+    input:
+        unpack(step.inputs),
+    output:
+        **step.outputs(
+            page="report/reproduction.html",
+            notebook="report/reproduction.ipynb",
+            claims="reproduction.csv",
+            captions="report/paper/reproduction_captions.txt",
+            numbered="_reproduction/",
+        ),
+    log:
+        path("logs/reproduction.log"),
+    priority: step.priority
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: step.threads
+    resources:
+        **step.resources,
+    params:
+        identity=step.identity,
+        command=step.command,
+    shell:
+        "{params.command} --page {output.page:q} > {log:q} 2>&1"
+
+
+use rule manuscript_file as reproduction_file with:
+    input:
+        folder=path("_reproduction"),
+    output:
+        PIPELINE.pattern("report/paper/reproduction_{item}"),
+    log:
+        path("logs/reproduction/{item}.log"),
+
+
 step = PIPELINE.step("index")
 
 
@@ -62,6 +103,34 @@ rule index:
         ),
     log:
         path("logs/index.log"),
+    priority: step.priority
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: step.threads
+    resources:
+        **step.resources,
+    params:
+        identity=step.identity,
+        command=step.command,
+    shell:
+        "{params.command} --page {output.page:q} > {log:q} 2>&1"
+
+
+step = PIPELINE.step("notebook")
+
+
+rule notebook:
+    """Run one of the config's `notebooks` on the results."""
+    input:
+        unpack(step.inputs),
+    output:
+        **step.outputs(
+            page="report/{notebook}.html",
+            executed="report/{notebook}.ipynb",
+        ),
+    log:
+        path("logs/notebooks/{notebook}.log"),
     priority: step.priority
     localrule: True
     conda:

@@ -7,7 +7,7 @@ properties:
   results: {type: [string, integer], minLength: 1, description: "The folder for all output."}
   mirror: {type: [string, integer, "null"], description: "A folder that holds `<dataset>/`, as archives or unpacked files at any depth. Nothing is downloaded, and the files are verified all the same."}
   datasets: {$ref: "#/$defs/names", description: "What `snakemake` runs without a target."}
-  select: {type: [array, string, "null"], items: {type: string}, description: "Names or patterns of the experiments to run, as in `select='eeg_best*,svm'`."}
+  select: {type: [array, string, "null"], items: {type: string}, description: "Names or patterns of the experiments to run, as in `select='eeg_best*,svm'`. The report keeps the others that are finished and current."}
   dataset_options: {type: object, additionalProperties: {type: object}, description: "By dataset, the options in the table of datasets."}
   seed: {$ref: "#/$defs/whole", description: "Of the splits, and of the models unless an experiment has its own."}
   folds: {type: integer, minimum: 2, description: "Of every protocol but leaving one person out."}
@@ -44,6 +44,7 @@ properties:
   prevalence: {type: [array, "null"], items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}, description: "Writes `utility.csv` for these shares of patients."}
   reference: {type: [string, "null"], description: "[The reference](features.md#the-reference) of an EEG's measures: `average`, `recorded`, or channels as `A,B`."}
   learning_curve: {type: boolean, description: "Also fits each fold on a quarter, half and three quarters of its people."}
+  notebooks: {type: [array, "null"], items: {type: string, pattern: '\.(py|ipynb)$'}, description: "Your own notebooks, as `.py` or `.ipynb`. Each runs with the parameter `results`, and becomes `report/NAME.html`."}
   gpus: {$ref: "#/$defs/whole", description: "Asked of a cluster for each network job."}
   statistics:
     type: object

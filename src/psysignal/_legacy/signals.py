@@ -44,7 +44,7 @@ class Signal:
 
 def _as_released(declared: Recorded) -> Signal:
     values = {key.name: value for key in fields(Signal) if (value := vars(declared).get(key.name))}
-    values.update(report=declared.reporting.page, methods=declared.reporting.methods)
+    values.update(report=f"psysignal.reporting.{declared.name}.Report", methods="")
     if conversion := declared.conversion:
         values.update(studied_as=conversion.signal, converter=conversion.reader)
         values.update(converter_files=conversion.files)

@@ -1,29 +1,14 @@
-"""Wrist activity as a signal, with the words for its methods. A MB is 87 days of minutes."""
+"""Wrist activity as a signal. A MB is 87 days of minutes."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from psysignal.activity import LEAST_HOURS, OFF_WRIST_MINUTES
 from psysignal.signals.declaration import BodySignal, Cost, ImportPath, Model, Reporting
 
 _BEST = "psysignal.activity.best.ActivityBest"
 _COST = Cost(seconds=0.4, each_mb=0.01, mb=130, mb_each_mb=1)
-_MEMBERS = {
-    "day": "a logistic regression on each day's level, rhythm and fragmentation of activity",
-    "level": "a logistic regression on each day's mean activity",
-}
-
-
-def preparation(cleaning: dict[str, Any], window: dict[str, Any]) -> str:
-    sentences = (
-        "wrist activity was cut into whole days by the clock, and a day was used if it had "
-        f"{cleaning['least_hours']:g} hours on the wrist."
-    )
-    if minutes := cleaning["off_wrist_minutes"]:
-        sentences += f" {minutes} minutes or more without movement counted as off the wrist."
-    return sentences
 
 
 ACTIVITY = BodySignal(
@@ -43,17 +28,14 @@ ACTIVITY = BodySignal(
     measurer=ImportPath("psysignal.activity.features.measures_with"),
     schema=Path(__file__).with_name("schema.yaml"),
     models={
-        "activity_best": Model(_BEST, minutes=5, cost=_COST, members=_MEMBERS),
+        "activity_best": Model(_BEST, minutes=5, cost=_COST, title="activity model"),
         "activity_baseline": Model(
-            _BEST, {"members": ["level"]}, minutes=5, cost=_COST, members=_MEMBERS
+            _BEST, {"members": ["level"]}, minutes=5, cost=_COST, title="mean activity baseline"
         ),
     },
     experiments=("activity_best", "mean_activity"),
     reporting=Reporting(
         headline="activity_best",
-        page="psysignal.reporting.activity.Report",
-        section="psysignal.reporting.sections.activity_signal.section",
-        people_table="psysignal.reporting.sections.activity_signal.people_table",
-        preparation=preparation,
+        page="psysignal.reporting.signals.activity",
     ),
 )

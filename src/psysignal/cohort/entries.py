@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from psysignal.cohort.selection import Selection
-from psysignal.datasets.base import case_name
+from psysignal.cohort.sheet_file import Row
+from psysignal.datasets.base import Exclusion, case_name
 from psysignal.errors import PsysignalError
 from psysignal.evaluation.design.covariates import Reading
 from psysignal.readers.base.simulated import says_simulated
@@ -58,8 +60,15 @@ class Sheet:
     roles: dict[str, str] = field(default_factory=dict)
     caveats: list[str] = field(default_factory=list)
     pooled: list[str] = field(default_factory=list)
+    exclusions: list[Exclusion] = field(default_factory=list)
     visits: list[str] = field(default_factory=list)  # from first to last
     readings: dict[str, Reading] = field(default_factory=dict)  # of each further column
+
+    def note_exclusion(self, reason: str, before: Sequence[Row], after: Sequence[Row]) -> None:
+        """Record, for the flow of participants, that a step kept only some of the rows."""
+        listed, kept = ({cells["person"] for _, cells in rows} for rows in (before, after))
+        if rows := len(before) - len(after):
+            self.exclusions.append({"reason": reason, "rows": rows, "people": len(listed - kept)})
 
     @property
     def files(self) -> list[Path]:

@@ -11,6 +11,7 @@ from psysignal.cohort.pooling import shared_extras
 from psysignal.cohort.predictors import Predictors
 from psysignal.cohort.survey import Facts
 from psysignal.combined.declaration import SEVERAL
+from psysignal.datasets.base import Exclusion
 from psysignal.datasets.cohort import FORMAT_VERSION, dataset_of
 from psysignal.evaluation.design.labels import normalise_label
 from psysignal.evaluation.design.table import Design, design_of
@@ -51,6 +52,7 @@ class Manifest(TypedDict):
     people: list[ListedPerson]
     caveats: list[str]
     pooled: list[str]
+    exclusions: list[Exclusion]
     classes: list[str]
     pair: list[str]
     outcome: str
@@ -133,6 +135,7 @@ def _manifest(signal: str, people: list[ListedPerson], sheet: Sheet | None) -> M
         "beats": 0,
         "people": people,
         "caveats": sheet.caveats if sheet else [],
+        "exclusions": sheet.exclusions if sheet else [],
         "pooled": sheet.pooled if sheet else [],
         "classes": sheet.selection.several_classes if sheet else [],
         "pair": sheet.selection.pair if sheet else [],

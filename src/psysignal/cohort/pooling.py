@@ -12,6 +12,7 @@ from psysignal.evaluation.design.cells import NOTHING, plain_word
 from psysignal.evaluation.design.labels import diagnosis_in
 
 _DIAGNOSIS = re.compile(r"(\w+ )?(diagnos\w*|dx|icd|dsm)( ?\w+)?")
+_ICD_CODE = re.compile(r"[a-z]\d\d[\d. ]*")
 _VISIT = re.compile(r"(visit|session|ses|time ?point|time|wave|phase|week|run)( ?(id|no|number))?")
 _TASK = re.compile(r"task|paradigm|condition|eyes")
 _FAMILY = re.compile(
@@ -58,7 +59,10 @@ def _word(entry: Entry, column: str) -> str:
 def _counted(pairs: Iterable[tuple[str, str]]) -> list[str]:
     """Return each word with its number of people, from pairs of a person and a word."""
     counts = Counter(word for _, word in dict.fromkeys(pairs) if word)
-    return [f"{word} ({count})" for word, count in counts.most_common()]
+    return [
+        f"{word.upper() if _ICD_CODE.fullmatch(word) else word} ({count})"
+        for word, count in counts.most_common()
+    ]
 
 
 def _diagnoses(entries: Sequence[Entry]) -> Iterator[str]:

@@ -22,7 +22,7 @@ from psysignal.cohort.sheet_file import Row
 from psysignal.cohort.sheet_rows import find_file, sheet_rows
 from psysignal.cohort.targets import label_numbers, with_outcomes, with_trained_classes
 from psysignal.datasets.base import WHO_IS_WHO
-from psysignal.errors import ConfigError, InputError
+from psysignal.errors import ConfigError, InputError, listed
 from psysignal.evaluation.design.cells import NOTHING, plain_word
 from psysignal.evaluation.design.labels import normalise_label
 
@@ -102,10 +102,13 @@ def _selected(sheet: Sheet, rows: list[Row]) -> list[Row]:
     selection, sentences = sheet.selection, []
     for column, values in selection.conditions().items():
         key = column_key(column, rows, sheet.roles, "--where")
-        rows, left_out = keep_rows(rows, key, values, "--where")
+        before, (rows, left_out) = rows, keep_rows(rows, key, values, "--where")
+        wanted = listed(list(dict.fromkeys(v.strip() for v in values if "," not in v)), "or")
+        sheet.note_exclusion(f"{column.strip()} other than {wanted}", before, rows)
         sentences.append(left_out)
     if selection.classes:
-        rows, left_out = keep_rows(rows, "label", selection.classes, "--classes")
+        before, (rows, left_out) = rows, keep_rows(rows, "label", selection.classes, "--classes")
+        sheet.note_exclusion(f"a group other than {listed(selection.classes, 'or')}", before, rows)
         sentences.append(left_out)
     if selection.pair and not selection.trained_labels:
         sentences.append(WHO_IS_WHO.format(*selection.pair))

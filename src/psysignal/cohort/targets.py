@@ -44,7 +44,8 @@ def with_trained_classes(sheet: Sheet, rows: list[Row]) -> list[Row]:
     present = {comparable(cells.get("label", "")) for _, cells in rows}
     if not (sheet.selection.labelled and pair and present >= set(map(comparable, pair))):
         return rows
-    rows, left_out = keep_rows(rows, "label", pair, "the model's --classes")
+    before, (rows, left_out) = rows, keep_rows(rows, "label", pair, "the model's --classes")
+    sheet.note_exclusion(f"a group other than {listed(pair, 'or')}", before, rows)
     sheet.caveats += filter(None, [left_out])
     return rows
 
@@ -124,6 +125,7 @@ def with_outcomes(sheet: Sheet, rows: list[Row], column: str) -> list[Row]:
             others = {name: text for name, text in cells.items() if name != key or key == "person"}
             kept.append((row, others | {"OUTCOME": repr(number)}))
     if absent:
+        sheet.note_exclusion(f"no value of {column}", rows, kept)
         gone = {cells["person"] for _, cells in rows} - {cells["person"] for _, cells in kept}
         sheet.caveats.append(
             f"Left out for having no {column}: {counted(absent, 'row')}, and with them "

@@ -13,11 +13,7 @@ SEVERAL = Combination(
     models={
         "stack": Model(
             "psysignal.combined.stack.Stack",
-            methods=(
-                "joins the inputs by stacking (Breiman 1996): weights that cannot be "
-                "negative were learned on each model's scores in inner folds of the training "
-                "people, and an input that someone lacks adds nothing to their score"
-            ),
+            title="combined model",
         )
     },
     experiments=("combined",),

@@ -22,10 +22,10 @@ from psysignal.evaluation.statistics.summary import METRIC_COLUMNS
 from psysignal.models.card import ModelCard
 from psysignal.models.saved import read_card
 from psysignal.readers.base.options import ReadOptions
-from psysignal.reporting import external
+from psysignal.reporting.pages import external
 from psysignal.reporting.parts import html
-from psysignal.reporting.parts.page import write_page
-from psysignal.reporting.parts.results import Result, metric_title
+from psysignal.reporting.titles import group_names
+from psysignal.results.experiment import Result, metric_title
 from psysignal.runtime.console import say, warn
 from psysignal.steps.shared.external import write_external
 from psysignal.storage.files import check_no_input_among
@@ -117,12 +117,19 @@ def evaluate(
     joined = np.concatenate([scores[name] for name in names])
     write_external(out / "summary.json", card.experiment, design, people, joined, prevalences)
     result, page = Result(out), out / "report" / "index.html"
-    shift = html.join(
-        external.shift(member, scored.inputs[name].profiles())
-        for name, member in member_cards(card).items()
+    groups = dict(enumerate(card.experiment.classes)) or group_names(card.pair, card.label_words)
+    external.write_report(
+        out,
+        card,
+        [(member, scored.inputs[name].profiles()) for name, member in member_cards(card).items()],
+        sheet.is_simulated,
+        cohort=cohort,
+        notes=notes,
+        doubts=list(filter(None, [shared, *sheet.pooled])),
+        warned=warned,
+        exclusions=sheet.exclusions,
+        groups=groups,
     )
-    shown = external.body(result, card, shift, notes, warned, cohort)
-    write_page(page, result.name, shown.markup, sheet.is_simulated)
     if warned:
         warn(
             f"{len({row['file'] for row in warned})} file(s) are noisy or unlike the training data"

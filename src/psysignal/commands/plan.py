@@ -13,9 +13,9 @@ from psysignal.evaluation.statistics.sample_size import (
     people_for_power,
     people_for_width,
 )
+from psysignal.reporting.document import sentences
 from psysignal.reporting.parts.html import interval
-from psysignal.reporting.parts.results import Result, ranked
-from psysignal.reporting.sections.use import curve_sentence
+from psysignal.results.experiment import Result, ranked
 from psysignal.runtime.console import warn
 from psysignal.runtime.locations import OUTDATED
 
@@ -74,7 +74,7 @@ def _advice(result: Result, width: float) -> list[str]:
     return [
         f"For an interval {width:g} wide: {safe} people ({hopeful})",
         f"For {POWER:.0%} power against chance: {power}",
-        curve_sentence(result),
+        *sentences("learning_curve_reading", result),
     ]
 
 

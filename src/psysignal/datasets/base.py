@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from psysignal.errors import some_of
 
@@ -18,6 +18,14 @@ DEVELOPMENT = (
     "This is development data: psysignal's own models were chosen on it, so expect less of them on "
     "a new cohort."
 )
+
+
+class Exclusion(TypedDict):
+    """A step that left out some `rows` of a sheet, and with them some of its `people`."""
+
+    reason: str
+    rows: int
+    people: int
 
 
 def case_name(person: str, visit: str) -> str:
@@ -108,6 +116,7 @@ class Dataset:
     beats: int = 0
     noise: str = ""
     pooled: Sequence[str] = ()
+    exclusions: Sequence[Exclusion] = ()
     classes: Sequence[str] = ()
     outcome: str = ""
     inputs: dict[str, Dataset] = field(default_factory=dict)

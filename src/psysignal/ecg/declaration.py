@@ -13,8 +13,6 @@ from psysignal.signals.declaration import (
     WaveTask,
 )
 
-_PAPER = "Zavoyskih et al. 2019"
-
 ECG_WAVES = WaveTask(
     name="ecg",
     noun="an ECG",
@@ -27,22 +25,22 @@ ECG_WAVES = WaveTask(
             "psysignal.ecg.delineators.haar_cnn.HaarCNN",
             network=True,
             cost=NETWORK_COST,
-            methods=f"is the network of {_PAPER}, on Haar transforms of a mean cycle",
+            title="Haar network",
         ),
         "fuzzy_wavelet": Model(
             "psysignal.ecg.delineators.fuzzy_wavelet.FuzzyWavelet",
-            methods=f"is the earlier, fuzzy system of {_PAPER}",
+            title="fuzzy wavelet system",
         ),
         "unet": Model(
             "psysignal.ecg.delineators.unet.UNet",
             network=True,
             minutes=150,
             cost=NETWORK_COST,
-            methods="is a U-Net that marks each sample, trained on recomposed and noisy beats",
+            title="U-Net",
         ),
         "neurokit": Model(
             "psysignal.ecg.delineators.neurokit.NeuroKitProminence",
-            methods="is the prominence method of NeuroKit2 (Makowski et al. 2021)",
+            title="prominence method",
         ),
     },
     conversion=Conversion(
@@ -52,7 +50,7 @@ ECG_WAVES = WaveTask(
         files=(Path(__file__).parent / "weights" / "arrays.npz",),
     ),
     reporting=Reporting(
-        page="psysignal.reporting.ecg.Report",
-        methods="Each lead was used whole, and each model filtered it for itself.",
+        headline="unet",
+        page="psysignal.reporting.signals.waves",
     ),
 )

@@ -1,36 +1,10 @@
-"""Heartbeat intervals as a signal, with the words for its methods. A MB is 125,000 beats."""
+"""Heartbeat intervals as a signal. A MB is 125,000 beats."""
 
 from __future__ import annotations
 
-import inspect
 from pathlib import Path
-from typing import Any
 
-from psysignal.errors import listed
-from psysignal.hrv.cleaning import STEPS
 from psysignal.signals.declaration import BodySignal, Cost, ImportPath, Model, Reporting
-
-_DROPPED = {
-    "backwards": "beats stamped before an earlier one",
-    "trim": "the first and last {seconds:g} s",
-    "gaps": "{drop_s:g} s after each gap of over {longer_than_s:g} s",
-    "wavelet": "{radius_s:g} s on each side of a sudden jump (found by the wavelet {wavelet})",
-}
-
-
-def preparation(cleaning: dict[str, Any], window: dict[str, Any]) -> str:
-    dropped = []
-    for name, step in STEPS.items():
-        if (given := cleaning.get(name)) is not None:
-            parameters = inspect.signature(step).parameters.values()
-            defaults = {parameter.name: parameter.default for parameter in parameters}
-            dropped.append(_DROPPED[name].format(**defaults | given))
-    cleaned = "no beat was dropped"
-    if dropped:
-        cleaned = f"cleaning dropped {listed(dropped)}, after Książek et al. 2023"
-    length, step = window["length"], window.get("step", 1)
-    return f"{cleaned}. Windows of {length} intervals were taken at steps of {step}."
-
 
 HEARTBEATS = BodySignal(
     name="rr",
@@ -53,10 +27,7 @@ HEARTBEATS = BodySignal(
             memory=30,
             minutes=60,
             cost=Cost(seconds=0.45, each_mb=0.05, search=4, mb=150, mb_each_mb=20),
-            methods=(
-                "is the convolutional nearest neighbour of Buza et al. 2023: each window gets the "
-                "votes of the training windows that are most like it"
-            ),
+            title="convolutional nearest neighbour",
         ),
         "fcn": Model(
             "psysignal.hrv.fcn.FCN",
@@ -64,25 +35,20 @@ HEARTBEATS = BodySignal(
             memory=30,
             minutes=300,
             cost=Cost(seconds=15, each_mb=10, mb=900),
-            methods="is a fully convolutional network, as in Buza et al. 2023",
+            title="fully convolutional network",
         ),
         "hrv_baseline": Model(
             "psysignal.hrv.baselines.HeartRateBaseline",
             memory=30,
             cost=Cost(seconds=0.35, each_mb=0.01, mb=100),
-            methods="is a baseline: a logistic regression on one or two measures of each window",
+            title="baseline model",
         ),
         "hrv_best": Model(
             "psysignal.hrv.best.HRVBest",
             memory=60,
             minutes=60,
             cost=Cost(seconds=0.4, each_mb=0.02, mb=130, mb_each_mb=5),
-            members={
-                "profile": "a logistic regression on people's mean heart-rate variability",
-                "features": "a logistic regression on each window's heart-rate variability",
-                "kernels": "a logistic regression on random convolutions of each window",
-                "neighbours": "the nearest neighbour of Buza et al. 2023",
-            },
+            title="HRV model",
         ),
     },
     experiments=("conv_knn_raw", "conv_knn_clean", "hrv_best", "heart_rate", "heart_rate_rmssd"),
@@ -96,8 +62,6 @@ HEARTBEATS = BodySignal(
     most_one_out=100,  # past this it costs much, and tells no more than five folds
     reporting=Reporting(
         headline="hrv_best",
-        page="psysignal.reporting.rr.Report",
-        people_table="psysignal.reporting.sections.rr_signal.people_table",
-        preparation=preparation,
+        page="psysignal.reporting.signals.heartbeats",
     ),
 )

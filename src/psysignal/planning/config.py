@@ -93,6 +93,7 @@ class Config:
     harmonise: bool = False
     prevalence: Sequence[float] | None = None
     learning_curve: bool = False
+    notebooks: Sequence[str] | None = None
     reference: str | None = None
     thin_above_beats: int | None = None
 

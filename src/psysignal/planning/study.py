@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import copy
 import inspect
-from collections.abc import Iterable
+import os
+import re
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -27,7 +29,7 @@ from psysignal.planning.roster import Roster, member_problems
 from psysignal.planning.schema import check_config, refuse
 from psysignal.planning.signals import BODY_SIGNALS, INPUTS, RECORDED
 from psysignal.planning.transfer import common_form, comparable
-from psysignal.runtime.imports import load_object
+from psysignal.runtime.imports import MODEL_FOLDER, load_object
 from psysignal.signals.declaration import Input
 
 _SUBSTUDY = "psysignal.datasets.substudies.make_substudy"
@@ -94,7 +96,7 @@ class Study:
             problems.append("results: Snakemake would take { and } in the path for a wildcard")
         for entry in self._entries.values():
             problems += entry_problems(entry) + member_problems(entry, self._all_entries)
-        return problems
+        return [*problems, *self._notebook_problems()]
 
     @property
     def asks_for_gpus(self) -> bool:
@@ -184,6 +186,46 @@ class Study:
             for name, experiment in listed
             if substudy in (None, experiment.substudy)
         }
+
+    def behind(self, names: Collection[str]) -> Study:
+        """Return this study with the entries, selected or not, that may give these experiments."""
+        other = copy.copy(self)
+        other._rosters, other._entries = (
+            {},
+            {
+                family: entry
+                for family, entry in self._all_entries.items()
+                if any(name.startswith(family) for name in names) and not entry_problems(entry)
+            },
+        )
+        return other
+
+    def keep(self, dataset: str, experiment: Experiment) -> None:
+        """Add an unselected experiment to a dataset's report, without testing it elsewhere."""
+        self._roster(dataset).experiments[experiment.name] = replace(experiment, transfer=False)
+
+    @property
+    def notebooks(self) -> dict[str, Path]:
+        """The user's notebooks, by the name of their page."""
+        home = Path(os.environ.get(MODEL_FOLDER, ""))  # where `psysignal run` was called
+        paths = (
+            (home / Path(path).expanduser()).absolute() for path in self.config.notebooks or ()
+        )
+        return {path.stem: path for path in paths}
+
+    def _notebook_problems(self) -> Iterator[str]:
+        if len(self.notebooks) < len(self.config.notebooks or ()):
+            yield "notebooks: two have the same name, and so would have the same page"
+        pages = Path(str(self.config.results), "report").expanduser().resolve()
+        for name, path in self.notebooks.items():
+            if not path.is_file():
+                yield f"notebooks: there is no file {path}"
+            elif path.resolve().parent == pages:
+                yield f"notebooks: {path} would be overwritten by its executed copy; move it"
+            elif name.lower().partition("-")[0] in (*DATASETS, "index", "reproduction"):
+                yield f"notebooks: the report has a page '{name}' of its own; rename {path.name}"
+            elif not re.fullmatch(r"[\w-]+", name):
+                yield f"notebooks: name {path.name} with letters, digits, _ and - alone"
 
     def skipped(self, dataset: str) -> dict[str, str]:
         """Return why each other selected experiment of the dataset's signals cannot run."""

@@ -1,1 +1,1 @@
-"""Tables, figures and pages, all made from stored scores."""
+"""Pages and manuscripts: stored results, made into tables and figures, set by templates/."""

@@ -17,10 +17,11 @@ from psysignal.ecg.pretrained import rhythm_lead
 from psysignal.ecg.summary import LONG, LONG_QTC_MS, MAYBE_LONG
 from psysignal.ecg.waves.conditioning import RATE_HZ
 from psysignal.errors import counted
+from psysignal.plots.palette import BLUE, ORANGE
 from psysignal.qt import corrections
 from psysignal.qt.changes import FLAGGED_BASELINE, LATE_BASELINE, OTHER_LEADS, Visit, mean_change
 from psysignal.qt.readings import ACCEPTED_BY_READER, SET_BY_READER, Correction, Reading
-from psysignal.reporting.figures.style import BLUE, ORANGE, panels
+from psysignal.reporting.figures.style import panels
 from psysignal.reporting.parts import html
 from psysignal.reporting.parts.html import Html
 from psysignal.reporting.parts.page import asset, write_page

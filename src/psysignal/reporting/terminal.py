@@ -2,42 +2,55 @@
 
 from __future__ import annotations
 
-import csv
 import json
 from pathlib import Path
+
+import pandas as pd
 
 from psysignal.datasets.base import Dataset
 from psysignal.ecg.waves.beats import WAVES
 from psysignal.planning.signals import INPUTS
+from psysignal.reporting.document import LEVEL, sentences
+from psysignal.reporting.inputs import read_added_value
 from psysignal.reporting.parts.html import interval, number, p_value
-from psysignal.reporting.parts.results import (
-    Result,
-    metric_title,
-    one_out_warnings,
-    ranked,
-    why_missing,
-)
-from psysignal.reporting.sections import inputs
-from psysignal.reporting.sections.evidence import LEVEL
+from psysignal.results.claims import NOT_RUN, VERDICTS, main_claims, read_claims
+from psysignal.results.experiment import Result, metric_title, ranked
 
 _BY_SITE = "In a _by_site row an AUC or r compares people within a site; other figures pool them."
 
 
+def verdicts(results: Path) -> str:
+    """Return each paper's main claims by their verdict, or "" where the run tested none."""
+    claims, lines = read_claims(results), ["The papers' main claims (all are in reproduction.csv):"]
+    if (claims["verdict"] == NOT_RUN).all():
+        return ""
+    for paper, rows in main_claims(claims).groupby("paper", sort=False):
+        if (rows["verdict"] == NOT_RUN).all():
+            lines.append(f"{paper}: {NOT_RUN}")
+            continue
+        in_order = rows.sort_values("verdict", key=lambda v: v.map(VERDICTS.index), kind="stable")
+        table = [
+            ["", row["verdict"], row["claim"], row["dataset"]]
+            for row in in_order.to_dict("records")
+        ]
+        lines += [f"{paper}:", *_lines(table)]
+    return "\n".join(lines)
+
+
 def dataset_results(dataset: Dataset, folders: list[Path]) -> str:
-    """Under its title. Nothing where no experiment has been scored."""
-    if INPUTS[dataset.signal].classifies:
-        table = leaderboard(folders)
-    else:
-        table = _waves(_finished(folders))
-    simulated = " (simulated: it says nothing about people)" if dataset.simulated else ""
+    """Return a dataset's results under its title, or "" where no experiment has been scored."""
+    table = (
+        leaderboard(folders) if INPUTS[dataset.signal].classifies else _waves(_finished(folders))
+    )
+    simulated = " (simulated, with any effect planted)" if dataset.simulated else ""
     return table and f"{dataset.title}{simulated}\n{table}"
 
 
 def _waves(results: list[Result]) -> str:
     rows = [["experiment", *(f"{wave.upper()}, F1 %" for wave in WAVES)]]
-    for one in results:
-        figures = (number(one.value(f"{wave}_f1", "all_leads"), 1, 100) for wave in WAVES)
-        rows.append([one.name, *figures])
+    for result in results:
+        figures = (number(result.value(f"{wave}_f1", "all_leads"), 1, 100) for wave in WAVES)
+        rows.append([result.name, *figures])
     return "\n".join(["On records that the model has not seen:", *_lines(rows)]) if results else ""
 
 
@@ -47,76 +60,60 @@ def _lines(rows: list[list[str]]) -> list[str]:
 
 
 def leaderboard(folders: list[Path]) -> str:
-    """Person-wise experiments, best first. A leaky one is never ranked."""
+    """Return the person-wise experiments, best first. A leaky one is never ranked."""
     results = _finished(folders)
     if not (honest := ranked(results)):
         return "Only leaky experiments were run." if results else ""
     lines = []
-    for classes in dict.fromkeys(tuple(one.experiment.classes) for one in honest):
-        own = [one for one in honest if tuple(one.experiment.classes) == classes]
-        lines += _lines(_two_classes(own) if own[0].experiment.target == "binary" else _other(own))
-    notes = [_BY_SITE] if any(one.sites is not None for one in honest) else []
-    if len({len(one.cases) for one in honest}) > 1:
+    for classes in dict.fromkeys(tuple(result.experiment.classes) for result in honest):
+        lines += _lines(_rows([r for r in honest if tuple(r.experiment.classes) == classes]))
+    notes = [_BY_SITE] if any(result.sites is not None for result in honest) else []
+    if len({len(result.cases) for result in honest}) > 1:
         notes.append("The rows are not all of the same people.")
     return "\n".join(["On people that the model has not seen:", *lines, *notes])
 
 
-def _two_classes(results: list[Result]) -> list[list[str]]:
-    rows = [["experiment", "AUC (95%)", "accuracy (95%)", "balanced", "p", ""]]
-    for one in results:
-        rows.append(
-            [
-                one.name,
-                *(interval(one.interval(name)) for name in ("auc", "accuracy")),
-                number(one.value("balanced_accuracy")),
-                p_value(one.test["auc"]),
-                "" if one.collapsed == "none" else f"{one.collapsed} folds collapsed",
-            ]
-        )
-    patients = results[0].labels.mean()
-    return [*rows, ["chance", "0.500", f"{max(patients, 1 - patients):.3f}", "0.500", "", ""]]
-
-
-def _other(results: list[Result]) -> list[list[str]]:
-    metrics = results[0].headline
-    rows = [["experiment", *(f"{metric_title(name)} (95%)" for name in metrics), "p"]]
-    for one in results:
-        figures = (interval(one.interval(name), 2) for name in metrics)
-        rows.append([one.name, *figures, p_value(one.test["p"])])
+def _rows(results: list[Result]) -> list[list[str]]:
+    has_threshold = results[0].scoring.target.has_threshold
+    metrics = ["auc", "accuracy", "balanced_accuracy"] if has_threshold else results[0].headline
+    digits = 3 if has_threshold else 2
+    rows = [["experiment", *(f"{metric_title(name)} (95% CI)" for name in metrics), "p", ""]]
+    for result in results:
+        figures = (interval(result.interval(name), digits) for name in metrics)
+        collapsed = result.collapsed and f"{result.collapsed} folds collapsed"
+        rows.append([result.name, *figures, p_value(result.test["p"]), collapsed])
     for guess, values in results[0].guesses.items():
-        rows.append([guess, *(number(values.get(name), 2) for name in metrics), ""])
+        rows.append([guess, *(number(values.get(name), digits) for name in metrics), "", ""])
     return rows
 
 
 def added_value_lines(path: Path) -> str:
-    rows = inputs.read_added_value(path) if path.exists() else []
-    return "".join(f"{inputs.sentence(row)}\n" for row in rows)
+    return "".join(f"{sentences('added_in_brief', row)[0]}\n" for row in read_added_value(path))
 
 
 def cautions(dataset: Path, folders: list[Path]) -> list[str]:
-    """What should temper the leaderboard."""
+    """Return the warnings that should temper the leaderboard."""
+    honest = ranked(_finished(folders))
     # A slight bias is usual, and is left to the report.
-    biased = [one for one in _finished(folders) if (one.test.get("chance_auc") or 0) < 0.4]
-    found = [*why_missing(ranked(_finished(folders))), *one_out_warnings(biased)]
+    warnings = [*sentences("why_missing", honest), *sentences("one_out_bias", honest, 0.4)]
+    if any(result.test["method"] == "untested" for result in honest):
+        warnings.append("for a p value there, use five folds or set `full_refits`")
     if (card := dataset.parent / "report" / f"{dataset.name}.json").exists():
-        found += json.loads(card.read_bytes()).get("imbalances", [])
+        warnings += json.loads(card.read_bytes()).get("imbalances", [])
     if not (path := dataset / "confounds.csv").exists():
-        return found
-    with path.open(encoding="utf-8", newline="") as stream:
-        columns = list(csv.DictReader(stream))
-    found += [
-        f"the column {one['column']!r} predicts the label by itself (AUC {float(one['auc']):.2f}); "
-        "the report says whether each model goes beyond it"
-        if one["auc"]
-        else f"the column {one['column']!r} goes with what is predicted, and may explain a result"
-        for one in columns
-        if one["p"] and float(one["p"]) <= LEVEL
+        return warnings
+    columns = pd.read_csv(path, converters={"column": str})
+    warnings += [
+        f"the column {name!r} goes with what is predicted, and may explain a result"
+        if pd.isna(auc)
+        else f"the column {name!r} predicts the label by itself (AUC {auc:.2f}); the report says "
+        "whether each model still does after adjustment for it"
+        for name, auc, p in columns.itertuples(index=False)
+        if p <= LEVEL
     ]
-    if left_out := [repr(one["column"]) for one in columns if not one["p"]]:
-        found.append(
-            "not checked as confounds, being constant or free text: " + ", ".join(left_out)
-        )
-    return found
+    if left_out := ", ".join(map(repr, columns["column"][columns["p"].isna()])):
+        warnings.append(f"not checked as confounds, being constant or free text: {left_out}")
+    return warnings
 
 
 def _finished(folders: list[Path]) -> list[Result]:

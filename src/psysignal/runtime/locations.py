@@ -8,6 +8,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 DESCRIPTIONS = "_descriptions.parquet"  # in a dataset's folder
 PAPER = "paper"  # beside the reports: what a manuscript needs
 NUMBERED = r"(?:figure|table)\d+\.\w+|tripod\.csv"  # how such files end whose number varies
+REPRODUCTION = "reproduction.csv"  # in the results: the papers' claims and their verdicts
 PROVENANCE = "_provenance"  # in the results: what each job's files were made from
 OUTDATED = "OUTDATED.txt"  # in an experiment or a model that the present study no longer backs
 

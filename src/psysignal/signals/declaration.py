@@ -74,11 +74,6 @@ class Profiler(Protocol):
         """Return the figures by which a person is compared with a model's training people."""
 
 
-class MethodsWriter(Protocol):
-    def __call__(self, cleaning: Settings, window: Settings, /) -> str:
-        """Say how an experiment's recordings were prepared, for a paper's methods."""
-
-
 class ConversionCheck(Protocol):
     def __call__(self, recording: Recording, /) -> str:
         """Say quickly why a conversion would find nothing, or return an empty string."""
@@ -117,20 +112,15 @@ class Model:
     minutes: float = 20
     cost: Cost = Cost()
     signal: str | None = None  # filled in by the registry
-    methods: str = ""  # what it is, for a paper: it follows the model's name
-    members: dict[str, str] = field(default_factory=dict)  # the same for each of an ensemble's
+    title: str = ""  # what a manuscript calls it
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reporting:
-    """How the report shows an input. The paths lead into `psysignal.reporting`."""
+    """How the report shows an input, whose words are in reporting/templates/signals/<name>.j2."""
 
-    page: str = "psysignal.reporting.classifiers.ClassifierReport"  # for two classes
+    page: str = ""  # the module of its tables and figures
     headline: str = ""  # the experiment with which the page opens
-    people_table: str = ""
-    section: str = ""
-    methods: str = ""  # true of every experiment
-    preparation: MethodsWriter | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

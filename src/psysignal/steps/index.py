@@ -1,35 +1,46 @@
-"""Plan the page that leads to all reports, those of earlier runs included. `report` renders it."""
+"""Write the page that leads to all reports, those of earlier runs included."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from psysignal.datasets.registry import DATASETS
 from psysignal.planning.job import Job, Plan
-from psysignal.steps.report import Settings, notebook_path, plan_page
+from psysignal.steps.report import notebook_path, plan_page, reported
 
 if TYPE_CHECKING:
     from psysignal.planning.planner import Planner
+
+
+@dataclass(frozen=True)
+class Settings:
+    notebook: str = field(compare=False)
+    config: dict[str, Any] = field(compare=False)
+    missing: Sequence[str] = field(compare=False)
 
 
 def plan(planner: Planner, missing: Sequence[str] = ()) -> Plan:
     """`missing` has a paragraph on each dataset that could not be had."""
     given = planner.study.given.items()
     config = {key: value for key, value in given if key not in ("results", "mirror")}
-    arguments = {"config": config, "missing": missing}
-    settings = Settings("psysignal.reporting.index.Report", notebook_path("index"), arguments)
-    pages = [planner.job("dataset_report", dataset=name, substudy="") for name in planner.datasets]
-    transfers = _transfers(planner)
-    at_home = {
-        planner.scores(job.wildcards["dataset"], job.wildcards["experiment"]): None
-        for job in transfers
-        if job.wildcards["dataset"] in planner.datasets
-    }
+    settings = Settings(notebook_path("index"), config, missing)
+    inputs = reported(planner) | {"transfers": _transfers(planner)}
+    if planner.datasets != ["cohort"]:
+        inputs["claims"] = [planner.job("reproduction")]
     # Where a cohort's manifest lies decides nothing. What it holds decides the reports.
     data = config | {"dataset_options": config["dataset_options"] | {"cohort": None}}
-    inputs = {"pages": pages, "transfers": transfers, "scores": list(at_home)}
-    return plan_page(planner, settings, inputs, [], data)
+    return plan_page(settings, inputs, data=data | {"notebooks": list(planner.study.notebooks)})
+
+
+def run(settings: Settings, results: Path, page: Path) -> None:
+    from psysignal.reporting.pages.index import IndexPage
+    from psysignal.steps.shared.notebooks import execute_beside
+
+    IndexPage(str(results), settings.config, settings.missing).write()
+    execute_beside(page, settings.notebook)
 
 
 def _transfers(planner: Planner) -> list[Job]:

@@ -1,9 +1,9 @@
-"""Render a dataset's notebook as its page, and write what a manuscript needs."""
+"""Write a dataset's page and manuscript, and execute its notebook."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,12 +15,13 @@ from psysignal.storage.files import file_digest, link_or_copy
 if TYPE_CHECKING:
     from psysignal.planning.planner import Planner
 
+_READ = ("reporting/assets/*", "reporting/templates/**/*.j2", "results/*.csv")
+
 
 @dataclass(frozen=True)
 class Settings:
-    """The notebook makes a `report_class` with the keywords in `arguments`."""
+    """`arguments` are the keywords of `StoredStudy`."""
 
-    report_class: str
     notebook: str = field(compare=False)
     arguments: dict[str, Any] = field(compare=False)
 
@@ -45,29 +46,23 @@ def plan(planner: Planner, dataset: str, substudy: str) -> Plan:
         "tables": [planner.job(rule, dataset=dataset) for rule in has_step if has_step[rule]],
         "parts": [planner.job("dataset_report", dataset=dataset, substudy=name) for name in parts],
     }
-    report_class = "psysignal.reporting.overview.Report"
-    if experiments:
-        is_binary = part.target == "binary"
-        report_class = signal.reporting.page if is_binary else "psysignal.reporting.study.Report"
-    models = (source.model for chosen in experiments.values() for source in chosen.sources)
-    code = [*planner.dataset_code(dataset), target.section_path, target.scoring_path]
-    code += filter(None, [signal.reporting.section, signal.reporting.people_table])
-    code += sorted({model.path for model in models if model.members})
+    inputs["scores"] += [job for page in inputs["parts"] for job in page.plan.inputs["scores"]]
+    sources = [source for chosen in experiments.values() for source in chosen.sources]
+    views = {study.signal(dataset, name).reporting.page for name in (substudy, *parts)}
+    code = [*planner.dataset_code(dataset), target.scoring_path]
+    code += sorted(f"{view}.__name__" for view in views if view)
+    described = [*sources, *(study.experiments(dataset).values() if parts else ())]
+    code += sorted({source.model.path for source in described if source.model.title})
+    warnings = sorted(text for chosen in experiments.values() for text in chosen.warnings)
     arguments = {"dataset": dataset, "experiments": keys, "substudy": substudy, "parts": parts}
     extras = [person.extras for person in part.people]
-    data = [
-        keys,
-        part.case_columns(),
-        extras,
-        part.readings,
-        part.caveats,
-        part.pooled,
-        part.simulated,
-    ]
+    data = [keys, part.case_columns(), extras, part.readings, part.simulated, warnings]
+    data += [part.caveats, part.pooled, part.exclusions, part.pair, part.label_words]
     settings = Settings(
-        report_class, notebook_path("dataset"), {**arguments, **study.recipe(dataset, substudy)}
+        notebook_path("dataset" if signal.classifies else "waves"),
+        {**arguments, "warnings": warnings, **study.recipe(dataset, substudy)},
     )
-    page = plan_page(planner, settings, inputs, code, data)
+    page = plan_page(settings, inputs, code, data)
     return replace(page, basis=basis(study, dataset, signal=signal.name))
 
 
@@ -75,41 +70,53 @@ def notebook_path(name: str) -> str:
     return str(pipeline_root() / "workflow" / "notebooks" / f"{name}.py")
 
 
+def reported(planner: Planner) -> dict[str, list[Job]]:
+    """Return the jobs of this run's pages, and of the results that they show."""
+    pages = [planner.job("dataset_report", dataset=name, substudy="") for name in planner.datasets]
+    return {"pages": pages} | {
+        kind: [job for page in pages for job in page.plan.inputs[kind]]
+        for kind in ("scores", "tables")
+    }
+
+
 def plan_page(
-    planner: Planner,
-    settings: Settings,
-    inputs: Mapping[str, list[Job]],
-    code: list[str],
-    data: Any,
+    settings: Any, inputs: Mapping[str, list[Job]], code: Sequence[str] = (), data: Any = None
 ) -> Plan:
-    files = [Path(settings.notebook), *sorted((PACKAGE / "reporting" / "assets").iterdir())]
+    """Plan a job that runs the `notebook` of its settings, and reads the templates."""
+    files = [
+        Path(settings.notebook),
+        *(path for kind in _READ for path in sorted(PACKAGE.glob(kind))),
+    ]
     return Plan(
         settings,
         inputs,
-        code=[settings.report_class, *code],
+        code=code,
         data=[data, list(map(file_digest, files))],
         needs=Needs(mem_mb=2000, minutes=15, peak_mb=300, seconds=4),
     )
 
 
-def run(
-    settings: Settings, results: Path, page: Path, manuscript: Path | None = None
-) -> list[Path]:
-    """Return the numbered figures and tables, which only the finished page can name.
+def run(settings: Settings, results: Path, page: Path, manuscript: Path) -> list[Path]:
+    """Return the numbered figures and tables, which only the finished page can name."""
+    from psysignal.reporting.pages.dataset import DatasetPage  # planning a report draws nothing
+    from psysignal.reporting.stored import StoredStudy
+    from psysignal.steps.shared.notebooks import execute_beside
 
-    The folder `manuscript` holds them as well, so that Snakemake knows of them.
-    """
-    from psysignal.steps.shared.notebooks import render  # planning a report needs no Jupyter
+    study = StoredStudy(str(results), **settings.arguments)
+    DatasetPage(study).write()
+    names = [*study.keys] or [name for card in study.parts.values() for name in card["names"]]
+    names.sort(key=lambda name: not study.headline or name != study.headline.name)
+    execute_beside(page, settings.notebook, dataset=study.name, experiments=names)
+    return keep_numbered(page, manuscript)
 
-    arguments = {"results": str(results), **settings.arguments}
-    render(settings.notebook, settings.report_class, arguments, page)
-    if manuscript is None:
-        return []
-    manuscript.mkdir(parents=True, exist_ok=True)
+
+def keep_numbered(page: Path, folder: Path) -> list[Path]:
+    """Put a page's numbered files into `folder` as well, so that Snakemake knows of them."""
+    folder.mkdir(parents=True, exist_ok=True)
     numbered = []
     for path in (page.parent / PAPER).glob(f"{page.stem}_*"):
         if re.fullmatch(NUMBERED, item := path.name.removeprefix(f"{page.stem}_")):
-            (manuscript / item).unlink(missing_ok=True)
-            link_or_copy(path, manuscript / item)
+            (folder / item).unlink(missing_ok=True)
+            link_or_copy(path, folder / item)
             numbered.append(path)
     return numbered

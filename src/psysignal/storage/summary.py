@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Self, TypedDict
 
 from psysignal.errors import InputError
+from psysignal.runtime.locations import OUTDATED
 from psysignal.storage.files import write_json
 from psysignal.storage.tables import DamagedTableError
 
@@ -154,6 +155,7 @@ def write_summary(path: Path, summary: Summary) -> None:
     # JSON has no NaN, so an undefined figure is stored as null.
     plain = json.loads(json.dumps(content), parse_constant=lambda _: None)
     write_json(path, {"format_version": FORMAT_VERSION, **plain})
+    path.with_name(OUTDATED).unlink(missing_ok=True)  # that mark was of the results before these
 
 
 def read_summary(path: Path) -> Summary:

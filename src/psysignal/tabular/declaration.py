@@ -15,10 +15,7 @@ TABLE = TableInput(
         "table": Model(
             "psysignal.tabular.model.TableModel",
             cost=Cost(seconds=0.4, each_mb=0.3, mb=130),
-            methods=(
-                "is a logistic regression on the standardised predictors, with a column for each "
-                "category and the training people's mean in place of a missing value"
-            ),
+            title="tabular model",
         )
     },
     experiments=("table",),

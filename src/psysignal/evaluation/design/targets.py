@@ -24,13 +24,12 @@ _MOST_STRATA = 10
 class Target(ABC):
     """A kind of thing to predict, as the splits, the fold engine and a stack need it.
 
-    `scoring_path` names its `Scoring`, and `section_path` the class that shows its results. They
-    are loaded by name, so that a fold depends on neither and a new metric refits nothing. Only a
-    target that `has_threshold` has predictive values, and can be adapted to a new clinic.
+    `scoring_path` names its `Scoring`, which is loaded by name so that a new metric refits nothing.
+    Its words are in reporting/templates/targets. Only a target that `has_threshold` has predictive
+    values, and can be adapted to a new clinic.
     """
 
     scoring_path: ClassVar[str]
-    section_path: ClassVar[str]
     has_threshold: ClassVar[bool] = False
 
     def scoring(self) -> Any:
@@ -113,7 +112,6 @@ class Binary(Target):
     """
 
     scoring_path = "psysignal.evaluation.scoring.binary.BinaryScoring"
-    section_path = "psysignal.reporting.sections.two_classes.TwoClasses"
     has_threshold = True
 
     classes: tuple[Any, Any] = (0, 1)
@@ -168,7 +166,6 @@ class Multiclass(Target):
     """Three or more `classes` are numbered from 0, and a score is a row with a share for each."""
 
     scoring_path = "psysignal.evaluation.scoring.multiclass.MulticlassScoring"
-    section_path = "psysignal.reporting.sections.other_targets.SeveralClasses"
 
     classes: Sequence[Any] = ()
 
@@ -205,7 +202,6 @@ class Outcome(Target):
     """A number, such as a symptom score or an age, whose score is its prediction."""
 
     scoring_path = "psysignal.evaluation.scoring.outcome.OutcomeScoring"
-    section_path = "psysignal.reporting.sections.other_targets.Numbers"
 
     def why_unfit(self, model: Any) -> str:
         return "" if predicts_numbers(model) else "cannot predict a number"

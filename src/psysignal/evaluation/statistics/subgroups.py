@@ -30,12 +30,28 @@ def by_subgroup(
     for title, column in columns.items():
         levels = column.subgroups()
         members = {name: np.flatnonzero(levels == name) for name in sorted(set(levels) - {""})}
+        compared = members
+        if (reference := reference_class(levels, design.labels)) is not None:
+            others = np.flatnonzero(design.labels == reference)
+            members = {name: np.setdiff1d(cases, others) for name, cases in members.items()}
+            members = {name: cases for name, cases in members.items() if len(cases)}
+            compared = {name: np.union1d(cases, others) for name, cases in members.items()}
         by_level = {
-            name: figures(design.subset(cases), scores[cases]) for name, cases in members.items()
+            name: figures(design.subset(cases), scores[cases]) for name, cases in compared.items()
         }
         sizes = {name: len(set(design.people[cases])) for name, cases in members.items()}
         rows += [(title, *row) for row in _rows(by_level, sizes)]
     return pd.DataFrame(rows, columns=list(_COLUMNS))
+
+
+def reference_class(levels: np.ndarray, labels: np.ndarray) -> int | None:
+    """Return the one of two classes in which a column does not vary, as controls in a diagnosis.
+
+    Each level of the other class is then set against all of it.
+    """
+    counts = {int(label): len(set(levels[labels == label]) - {""}) for label in np.unique(labels)}
+    constant = [label for label, count in counts.items() if count < 2]
+    return constant[0] if len(counts) == 2 and len(constant) == 1 else None
 
 
 def _rows(by_level: dict[str, Figures], sizes: dict[str, int]) -> Iterator[tuple[Any, ...]]:

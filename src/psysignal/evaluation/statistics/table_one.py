@@ -17,10 +17,10 @@ _STATISTICS = {"sd": "std", "median": "median", "min": "min", "max": "max"}
 
 
 def table_one(design: Design, groups: Mapping[str, int] = _TWO_GROUPS) -> pd.DataFrame:
-    """Describe the cases, with a column for each of `groups`, which gives their labels.
+    """Describe the people, with a column for each of `groups`, which gives their labels.
 
-    A difference is an earlier group minus a later one, in their pooled SD (Austin 2009), for the
-    pair in which it is largest.
+    Each is described at their first visit in a group. A difference is an earlier group minus a
+    later one, in their pooled SD (Austin 2009), for the pair in which it is largest.
     """
     sides = [design.labels == label for label in groups.values()]
     counted = {"people": design.people}
@@ -32,12 +32,21 @@ def table_one(design: Design, groups: Mapping[str, int] = _TWO_GROUPS) -> pd.Dat
         (name, "n", *(len(set(members[side])) for side in sides), np.nan)
         for name, members in counted.items()
     ]
+    sides = [side & _is_first_visit(design) for side in sides]
     if design.roles.target == "outcome":
         rows += [("outcome", *row) for row in _of_numbers(design.targets, sides)]
     for name, column in design.columns.items():
         rows += [(name, *row) for row in _of_column(column, sides)]
     titles = ["column", "statistic", *groups, "standardised_difference"]
     return pd.DataFrame(rows, columns=titles, dtype=object)
+
+
+def _is_first_visit(design: Design) -> np.ndarray:
+    cases = pd.DataFrame({"person": design.people, "label": design.labels, "order": 0})
+    if design.roles.visit:
+        cases["order"] = pd.Index(design.visit_order).get_indexer(design.cases[design.roles.visit])
+    repeated = cases.sort_values("order", kind="stable").duplicated(["person", "label"])
+    return np.asarray(~repeated.sort_index())
 
 
 def _of_column(column: Column, sides: list[np.ndarray]) -> Iterator[tuple[Any, ...]]:

@@ -5,17 +5,26 @@ function element(name, properties) {
   return Object.assign(document.createElement(name), properties);
 }
 
+// A file is named by its page and its number or heading, and no two alike.
+const timesNamed = new Map();
+
 function fileName(node, ending) {
   const titles = [...document.querySelectorAll("h1, h2, h3")].filter(
     (title) => title.compareDocumentPosition(node) & Node.DOCUMENT_POSITION_FOLLOWING
   );
-  const words = (titles.pop()?.textContent ?? "report").toLowerCase().match(/[a-z0-9]+/g) ?? [];
-  return `${words.join("-") || "report"}.${ending}`;
+  const caption = node.closest("figure")?.querySelector("figcaption") ?? node.parentElement.previousElementSibling;
+  const label = caption?.matches("figcaption, .caption") ? caption.querySelector("b") : null;
+  const page = document.title.split(" · ")[0];
+  const words = `${page} ${(label ?? titles.pop())?.textContent ?? ""}`.toLowerCase().match(/[a-z0-9_]+/g) ?? [];
+  const name = `${words.join("-")}.${ending}`;
+  timesNamed.set(name, (timesNamed.get(name) ?? 0) + 1);
+  return timesNamed.get(name) > 1 ? `${words.join("-")}-${timesNamed.get(name)}.${ending}` : name;
 }
 
 function downloadButton(node, ending, address) {
   const button = element("button", { className: "download", textContent: `Download ${ending.toUpperCase()}` });
-  button.onclick = () => element("a", { href: address(), download: fileName(node, ending) }).click();
+  const download = fileName(node, ending);
+  button.onclick = () => element("a", { href: address(), download }).click();
   return button;
 }
 
@@ -23,12 +32,13 @@ function csvCell(cell) {
   let text = cell.textContent.trim();
   if (text === "–") return "";
   // A spreadsheet would run text that starts like a formula.
-  if (/^[=+\-@]/.test(text) && !/^[+-]\d[\d.]*( [±(][-+\d. to)]+)?$/.test(text)) text = `'${text}`;
+  if (/^[=+\-@]/.test(text) && !/^[+-]\d[\d.]*( [±(][-+\d. to)*]+)?$/.test(text)) text = `'${text}`;
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 function csvAddress(table) {
-  const lines = [...table.rows].map((row) => [...row.cells].map(csvCell).join(","));
+  const shown = [...table.rows].filter((row) => !row.hidden);
+  const lines = shown.map((row) => [...row.cells].map(csvCell).join(","));
   return URL.createObjectURL(new Blob(["\ufeff", lines.join("\n"), "\n"], { type: "text/csv" }));
 }
 
@@ -52,9 +62,15 @@ function makeSortable(table) {
   }
   const filter = element("input", { className: "filter", type: "search", placeholder: "Find a person or a warning" });
   filter.setAttribute("aria-label", filter.placeholder);
+  // Every word must be found, and not in a prediction or a measure.
+  const titles = [...table.tHead.rows[0].cells].map((title) => title.textContent);
+  const isSearched = (cell, place) => place === 0 || (titles[place] !== "predicted" && isNaN(cell.textContent));
   filter.oninput = () => {
-    const wanted = filter.value.toLowerCase();
-    for (const row of table.tBodies[0].rows) row.hidden = !row.textContent.toLowerCase().includes(wanted);
+    const words = filter.value.toLowerCase().split(/\s+/);
+    for (const row of table.tBodies[0].rows) {
+      const text = [...row.cells].filter(isSearched).map((cell) => cell.textContent).join(" ").toLowerCase();
+      row.hidden = !words.every((word) => text.includes(word));
+    }
   };
   table.parentElement.before(filter);
 }
@@ -70,6 +86,7 @@ for (const table of document.querySelectorAll(".scroll table")) {
 // The contents stand open beside a wide page, and close again over a narrow one.
 const contents = document.querySelector("nav details");
 const wide = matchMedia("(min-width: 70rem)");
-wide.onchange = () => (contents.open = wide.matches);
-wide.onchange();
-contents.querySelector("ul").onclick = wide.onchange;
+const fitContents = () => (contents.open = wide.matches);
+fitContents();
+wide.addEventListener("change", fitContents);
+contents.querySelector("ul").addEventListener("click", fitContents);

@@ -1,155 +1,234 @@
-"""Figures of any classifier."""
+"""The figures of any study, each of a journal's width. None stands for nothing to draw."""
 
 from __future__ import annotations
 
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from psysignal.evaluation.statistics.metrics import roc_curve
-from psysignal.reporting.figures.style import BLUE, ORANGE, line_style, panels
-from psysignal.reporting.parts.html import Html, picture
-from psysignal.reporting.parts.panels import ONE_COLUMN
-from psysignal.reporting.parts.results import Result
+from psysignal import plots
+from psysignal.evaluation.statistics.decisions import net_benefit
+from psysignal.evaluation.statistics.local_controls import SPECIFICITY as SPECIFICITY
+from psysignal.plots.palette import BLUE, GUIDE, ORANGE, line_style
+from psysignal.plots.performance import label_rows
+from psysignal.reporting.figures.style import panels, width_for
+from psysignal.reporting.parts.html import Rows
+from psysignal.reporting.parts.panels import ONE_COLUMN, Panels
+from psysignal.results.experiment import Result, metric_title
 
-_CHANCE = {"color": "0.6", "linewidth": 0.8, "zorder": 0}
-
-
-def draw_roc(axes: Any, results: list[Result], level: str, title: str) -> None:
-    for index, result in enumerate(results):
-        curve = (
-            roc_curve(result.labels, result.scores)
-            if level == "person"
-            else result.summary.window_roc
-        )
-        if result.sites is None:
-            label = f"{result.name}: {result.value('auc', level):.3f}"
-        else:
-            label = f"{result.name}, sites pooled: {result.value('auc_pooled', level):.3f}"
-        axes.plot(*curve, label=label, **line_style(index))
-    axes.plot([0, 1], [0, 1], **_CHANCE)
-    axes.set(xlabel="False positive rate", ylabel="True positive rate", title=title)
-    if len(results) > 2:
-        axes.legend(
-            title="AUC", loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=7
-        )
-    else:
-        axes.legend(title="AUC", loc="lower right")
+Intervals = Mapping[str, Sequence[float]]  # a value and its limits, by what each is of
+_BOX_LETTERS = 26
+IMPORTANCE_AXES = ("family", "band", "region")
 
 
-def draw_histogram(axes: Any, result: Result) -> None:
-    scores = [result.scores[result.labels == label] for label in (0, 1)]
-    axes.hist(
-        scores,
-        np.linspace(0, 1, 21),
-        color=[BLUE, ORANGE],
-        hatch=["", "////"],
-        edgecolor="white",
-        linewidth=0,
-        label=["controls", "patients"],
-        rwidth=0.9,
-    )
-    axes.axvline(0.5, color="black", linestyle="--", linewidth=0.8)
-    axes.yaxis.get_major_locator().set_params(integer=True)
-    axes.margins(y=0.25)
-    axes.set(xlabel="Score of a person", ylabel="People", title=result.name)
-    axes.legend(loc="upper right")
+def _metrics(results: Sequence[Result]) -> pd.DataFrame:
+    return pd.concat([result.metric_table for result in results])
 
 
-def leaderboard(results: list[Result]) -> Html:
-    figure, both = panels(2, height=0.7 + 0.2 * len(results))
-    for axes, metric in zip(both, ("accuracy", "auc"), strict=True):
-        value, low, high = np.array([result.interval(metric) for result in results]).T
-        axes.hlines(range(len(results)), low, high, color=BLUE)
-        axes.plot(value, range(len(results)), "o", color=BLUE)
-        axes.axvline(0.5, **_CHANCE)
-        axes.set_yticks(range(len(results)), [result.name for result in results])
-        axes.set(
-            xlabel="AUC" if metric == "auc" else "Accuracy",
-            xlim=(np.nanmin([0.42, *low, *value]) - 0.02, 1.02),
-            ylim=(len(results) - 0.5, -0.5),
-        )
-    return picture(figure, "People whom the model has not seen, with 95% intervals over people.")
+def each(plot: str, results: Sequence[Result], title: Callable[[Result], str]) -> Panels | None:
+    """Draw one of `psysignal.plots` from the scores of each result, side by side."""
+    if not results:
+        return None
+    figure, grid = panels(len(results), width=width_for(len(results)))
+    for axes, result in zip(grid, results, strict=True):
+        getattr(plots, plot)(result.score_table.assign(experiment=title(result)), axes)
+        if len(results) > 1:
+            axes.set_title(textwrap.fill(title(result), 45))
+    return figure
 
 
-def roc_and_scores(result: Result) -> Html:
+def roc_and_scores(result: Result, title: str, groups: Mapping[int, str]) -> Panels:
     figure, (roc, scores) = panels(2)
-    draw_roc(roc, [result], "person", "ROC curve")
-    draw_histogram(scores, result)
-    caption = f"The ROC curve of {result.name}, and people's scores with the threshold of 0.5."
-    return picture(figure, caption, for_paper=True)
+    title += "" if result.sites is None else ", sites pooled"
+    plots.roc(result.score_table.assign(experiment=title), roc).set_title("a", loc="left")
+    plots.score_distribution(result.score_table, scores, [groups[0], groups[1]])
+    scores.set_title("b", loc="left")
+    return figure
 
 
-def calibration(result: Result) -> Html:
-    figure, (axes,) = panels(width=ONE_COLUMN)
-    order = np.argsort(result.scores, kind="stable")
-    # People with equal scores stay in one group, whatever their labels.
-    rank = np.searchsorted(result.scores[order], result.scores)
-    group = rank * min(5, len(order) // 2) // len(order)
-    points = [
-        (result.scores[group == g].mean(), result.labels[group == g].mean())
-        for g in np.unique(group)
+def leaderboard(results: Sequence[Result]) -> Panels | None:
+    if len(results) < 2:
+        return None
+    figure, grid = panels(2, height=0.7 + 0.25 * len(results))
+    for axes, metric in zip(grid, ("auc", "accuracy"), strict=True):
+        plots.leaderboard(_metrics(results), axes, metric)
+    return figure
+
+
+def leakage(results: Sequence[Result]) -> Panels | None:
+    names = {result.name for result in results}
+    if not (pairs := sum(f"{name}_leaky" in names for name in names)):
+        return None
+    figure, (axes,) = panels(height=1.0 + 0.22 * pairs)
+    plots.leakage(_metrics(results), axes)
+    return figure
+
+
+def of_table(plot: str, table: pd.DataFrame) -> Panels | None:
+    """Draw one of `psysignal.plots` that gives each row of its table a line."""
+    if not len(table):
+        return None
+    figure, (axes,) = panels(height=0.9 + 0.4 * len(table))
+    getattr(plots, plot)(table, axes)
+    return figure
+
+
+def flow(rows: Rows) -> Panels | None:
+    """Draw the steps of `tables.flow` as a chain of boxes, with what branches off beside it."""
+    if len(rows) < 2:
+        return None
+    texts = [
+        [
+            *textwrap.wrap(f"{row['step']} (n\xa0=\xa0{row['people']})", _BOX_LETTERS),
+            *(textwrap.fill(f"{name}: {n}", _BOX_LETTERS) for name, n in list(row.items())[2:]),
+        ]
+        for row in rows
     ]
-    axes.plot(*np.transpose(points), **line_style(0, marker=True))
-    axes.plot([0, 1], [0, 1], **_CHANCE)
-    axes.set(xlabel="Mean score", ylabel="Share of patients")
-    caption = (
-        f"Calibration of {result.name}, in up to five groups of people. On the diagonal a score "
-        "reads as a probability, at this cohort's share of patients."
-    )
-    return picture(figure, caption, for_paper=True)
+    lines = np.array([len("\n".join(text).splitlines()) + 2.5 for text in texts])
+    figure, (axes,) = panels(height=0.125 * lines.sum() + 0.1, width=ONE_COLUMN)
+    box = {"boxstyle": "square,pad=0.5", "facecolor": "white", "linewidth": 0.8}
+    arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 0.8, "shrinkA": 0}
+    previous = None
+    for row, text, middle in zip(rows, texts, lines.cumsum() - lines / 2, strict=True):
+        is_aside = row["step"].startswith(("Excluded", "With"))
+        at = (0.72 if is_aside else 0.25, middle)
+        drawn = axes.text(*at, "\n".join(text), ha="center", va="center", size=7.5, bbox=box)
+        if start := (0.25, middle) if is_aside else previous:
+            axes.annotate(
+                "", at, start, arrowprops=arrow | {"patchB": drawn.get_bbox_patch()}, zorder=1
+            )
+        previous = previous if is_aside else at
+    axes.set(xlim=(0, 1), ylim=(lines.sum(), 0))
+    axes.axis("off")
+    return figure
 
 
-def leakage(pairs: list[tuple[Result, Result]]) -> Html:
-    figure, (axes,) = panels(height=1.0 + 0.22 * len(pairs))
-    honest, leaky = np.array(
-        [[one.value("accuracy", "window") for one in pair] for pair in pairs]
-    ).T
-    rows = range(len(pairs))
-    axes.hlines(rows, honest, leaky, color="0.6")
-    axes.plot(leaky, rows, "X", color=ORANGE, markersize=9, label="window-wise (leaky)")
-    axes.plot(honest, rows, "o", color=BLUE, markersize=5, label="person-wise")
-    axes.axvline(0.5, **_CHANCE)
-    axes.set_yticks(rows, [pair[0].name for pair in pairs])
-    axes.set(
-        xlabel="Accuracy per window",
-        xlim=(min(0.4, min(*honest, *leaky) - 0.02), 1.02),
-        ylim=(len(pairs) - 0.5, -0.5),
-    )
-    figure.legend(loc="outside upper center", ncols=2)
-    return picture(
-        figure,
-        "The same model and windows, split by window (named leaky) and by person. The gap is "
-        "what a model gains from having seen the people that it is tested on.",
-    )
+def _draw_intervals(axes: Any, rows: np.ndarray, offset: float = 0, **style: Any) -> None:
+    """Draw rows of a value and its limits. A filled mark's interval leaves out 0."""
+    value, low, high = rows.T
+    places, marked = np.arange(len(rows)) + offset, (low > 0) | (high < 0)
+    axes.hlines(places, low, high, color=style["color"], linewidth=1)
+    axes.plot(value, places, linestyle="", markerfacecolor="white", **style)
+    axes.plot(value[marked], places[marked], linestyle="", **style | {"label": None})
+    axes.axvline(0, **GUIDE)
 
 
-def learning_curves(results: list[Result]) -> Html:
+def forest(series: Mapping[str, Intervals], axis: str, skip: str = "") -> Panels | None:
+    """Draw what all the `series` have, but for what has `skip` in its name."""
+    first, *others = series.values()
+    names = [n for n in first if all(n in other for other in others) and not (skip and skip in n)]
+    if not names:
+        return None
+    height = 0.8 + 0.16 * (len(names) * (0.6 + 0.4 * len(series)) + len(others))
+    figure, (axes,) = panels(height=height, width=ONE_COLUMN)
+    for index, (label, intervals) in enumerate(series.items()):
+        style = {key: line_style(index, marker=True)[key] for key in ("color", "marker")}
+        offset = 0.7 * (index - len(others) / 2) / len(series)
+        rows = np.array([intervals[name] for name in names], float)
+        _draw_intervals(axes, rows, offset, label=label, markersize=4.5, **style)
+    label_rows(axes, names)
+    axes.set_xlabel(axis)
+    if others:
+        figure.legend(loc="outside upper right")
+    return figure
+
+
+def importance(rows: Sequence[dict[str, Any]]) -> Panels:
+    table = pd.DataFrame(list(rows))
+    by_axis = [table[table["axis"] == axis] for axis in IMPORTANCE_AXES]
+    by_axis = [part for part in by_axis if len(part)]
+    height = 0.8 + 0.2 * max(map(len, by_axis))
+    figure, grid = panels(len(by_axis), columns=3, height=height, width=width_for(len(by_axis)))
+    for axes, part in zip(grid, by_axis, strict=True):
+        for place, folds in enumerate(part["folds"]):
+            axes.plot(folds, [place + 0.25] * len(folds), "|", color="0.45", markersize=4)
+        spans = part[["gap", "low", "high"]].to_numpy(float)
+        _draw_intervals(axes, spans, color=BLUE, marker="o", markersize=5)
+        label_rows(axes, list(part["group"]))
+        axes.set(title=f"By {part['axis'].iloc[0]}", xlabel="Contribution, log odds")
+    return figure
+
+
+def pattern_bars(pattern: Intervals) -> Panels:
+    figure, (axes,) = panels(height=0.7 + 0.15 * len(pattern), width=ONE_COLUMN)
+    mean, low, high = np.array(list(pattern.values())).T
+    axes.barh(range(len(mean)), mean, color=np.where(mean > 0, ORANGE, BLUE))
+    axes.hlines(range(len(mean)), low, high, color="black", linewidth=0.8)
+    label_rows(axes, list(pattern))
+    axes.set(xlim=(-1, 1), xlabel="Correlation with the output")
+    return figure
+
+
+def decision_curves(result: Result, prevalences: Sequence[float]) -> Panels:
+    figure, grid = panels(len(prevalences), height=2.3, width=width_for(len(prevalences)))
+    rates = result.value("recall"), result.value("specificity")
+    strategies = {"model": rates, "treat all": (1, 0), "treat none": (0, 1)}
+    for axes, prevalence in zip(grid, prevalences, strict=True):
+        risks = np.linspace(0, min(0.95, max(0.2, 6 * prevalence)), 100)
+        for place, (name, strategy) in enumerate(strategies.items()):
+            benefit = net_benefit(*strategy, prevalence, risks)
+            axes.plot(100 * risks, 1000 * benefit, label=name, **line_style(place))
+        axes.set(title=f"Prevalence {100 * prevalence:g}%", xlabel="Threshold probability, %")
+        axes.set(ylabel="Net benefit per 1,000", ylim=(-250 * prevalence, 1050 * prevalence))
+    grid[0].legend()
+    return figure
+
+
+def local_controls(results: Mapping[str, Result]) -> Panels | None:
+    """Draw a panel for each external test, under its title."""
+    curves = {name: pd.DataFrame(list(r.summary.local_controls)) for name, r in results.items()}
+    if not (curves := {name: curve for name, curve in curves.items() if len(curve)}):
+        return None
+    figure, grid = panels(len(curves), height=2.5, width=width_for(len(curves)))
+    for axes, (title, curve) in zip(grid, curves.items(), strict=True):
+        for place, (name, line) in enumerate(curve.groupby("metric")):
+            style = line_style(place, marker=True)
+            axes.plot(line["controls"], line["mean"], label=metric_title(str(name)), **style)
+            if name != "recall":
+                band = line.loc[line["controls"] > 0, ["controls", "low", "high"]].to_numpy().T
+                axes.fill_between(*band, color=style["color"], alpha=0.15, linewidth=0)
+        axes.set(title=title, xlabel="Local controls", ylim=(-0.02, 1.02), xticks=line["controls"])
+    grid[0].legend()
+    return figure
+
+
+def learning_curves(results: Sequence[Result], title: Callable[[Result], str]) -> Panels | None:
+    """Draw the main metric against the number of training people."""
+    if not (shown := [result for result in results if result.summary.learning_curve][:8]):
+        return None
+    figure, grid = panels(len(shown), height=2.2, width=width_for(len(shown)))
+    for axes, result in zip(grid, shown, strict=True):
+        table = pd.DataFrame(list(result.summary.learning_curve)).set_index("metric")
+        curve = table.loc[[result.headline[0]]].astype(float)
+        axes.plot(curve["people"], curve["value"], **line_style(0, marker=True))
+        axes.fill_between(curve["people"], curve["ci_low"], curve["ci_high"], alpha=0.15, lw=0)
+        axes.set(title=textwrap.fill(title(result), 45), ylabel=metric_title(result.headline[0]))
+        axes.set(xlabel="Training participants", xticks=curve["people"])
+    return figure
+
+
+def training_curves(results: Sequence[Result]) -> Panels | None:
     trained = [result for result in results if any(result.summary.histories)]
-    if not trained:
-        return Html()
+    trained = [result for result in trained if "-" not in result.name] or trained
     curves = [
-        (one, name)
-        for one in trained
+        (result, name)
+        for result in trained[:10]
         for name in ("loss", "accuracy")
-        if name in one.summary.histories[0][0]
+        if name in result.summary.histories[0][0]
     ]
+    if not curves:
+        return None
     figure, grid = panels(len(curves), height=2.0)
     for axes, (result, name) in zip(grid, curves, strict=True):
         for fold, history in enumerate(result.summary.histories):
-            axes.plot(
-                [row["epoch"] for row in history],
-                [row[name] for row in history],
-                linewidth=1,
-                label=f"fold {fold}",
-                **line_style(fold),
-            )
+            epochs, values = ([row[key] for row in history] for key in ("epoch", name))
+            axes.plot(epochs, values, linewidth=1, label=f"fold {fold}", **line_style(fold))
         axes.xaxis.get_major_locator().set_params(integer=True)
         axes.set(title=result.name, xlabel="Epoch", ylabel=f"Training {name}")
         axes.set_ylim((0.4, 1.02) if name == "accuracy" else (0, None))
     if len(trained[0].summary.histories) <= 10:
         grid[0].legend(fontsize=7, ncols=2)
-    return picture(
-        figure,
-        "Learning curves on the training data of each fold. No test data is seen during training.",
-    )
+    return figure

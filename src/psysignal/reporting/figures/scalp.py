@@ -10,8 +10,7 @@ from matplotlib.patches import Circle
 
 from psysignal.eeg.regions import regions_of
 from psysignal.reporting.figures.style import panels
-from psysignal.reporting.parts import html
-from psysignal.reporting.parts.html import Html
+from psysignal.reporting.parts.panels import Panels
 from psysignal.signals.positions import standard_positions
 
 Row = dict[str, tuple[np.ndarray, np.ndarray]]
@@ -33,14 +32,8 @@ def flat_positions(channels: Sequence[str]) -> np.ndarray | None:
     return places if np.linalg.matrix_rank(places - places.mean(axis=0), 0.1) == 2 else None
 
 
-def maps(
-    channels: Sequence[str],
-    rows: dict[str, Row],
-    scale: str,
-    caption: str,
-    for_paper: bool = False,
-) -> Html:
-    """For each row and column, a value for each channel and whether it is marked.
+def maps(channels: Sequence[str], rows: dict[str, Row], scale: str) -> Panels:
+    """Draw for each row and column a value for each channel and whether it is marked.
 
     Channels whose places are not known are drawn as a grid.
     """
@@ -61,9 +54,8 @@ def maps(
         for axes, (title, (own, marked)) in zip(grid, heads.items(), strict=True):
             image = _draw_head(axes, places, own, marked, colours)
             axes.set_title(title.strip(), fontsize=8)
-        caption += " The nose is up."
     figure.colorbar(image, ax=grid, label=scale, location="bottom", shrink=0.5, aspect=30)
-    return html.picture(figure, caption, for_paper)
+    return figure
 
 
 def _draw_grid(axes: Any, channels: Sequence[str], row: Row, colours: dict[str, Any]) -> Any:

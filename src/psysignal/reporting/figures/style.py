@@ -1,4 +1,4 @@
-"""Figures that read without colour: the palette of Okabe and Ito, with dashes and markers too."""
+"""The look of the reports' figures, and their panels."""
 
 from __future__ import annotations
 
@@ -6,14 +6,8 @@ from typing import Any
 
 import matplotlib as mpl
 
+from psysignal.plots.palette import line_style
 from psysignal.reporting.parts.panels import ONE_COLUMN, TWO_COLUMNS, Panels
-
-BLUE, ORANGE, GREEN = "#0072B2", "#D55E00", "#009E73"
-COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#000000", "#E69F00", "#56B4E9")
-# By label: its name, colour and line.
-GROUPS = {1: ("patients", ORANGE, "-"), 0: ("controls", BLUE, "--")}
-_DASHES = ("-", "--", "-.", ":")
-_MARKERS = "os^Dv"
 
 mpl.rcParams.update(
     {
@@ -29,9 +23,9 @@ mpl.rcParams.update(
 )
 
 
-def line_style(index: int, marker: bool = False) -> dict[str, Any]:
-    style = {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
-    return style | ({"marker": _MARKERS[index % len(_MARKERS)], "markersize": 4} if marker else {})
+def group_style(label: int) -> dict[str, Any]:
+    """Return a group's colour and line. Of two groups, the controls' line is the dashed one."""
+    return line_style(label) | {"linestyle": line_style(label ^ 1)["linestyle"]}
 
 
 def panels(
@@ -46,5 +40,5 @@ def panels(
 
 
 def width_for(count: int) -> float:
-    """Of so many panels that are about square."""
+    """Return the width of so many panels that are about square."""
     return ONE_COLUMN if count == 1 else TWO_COLUMNS

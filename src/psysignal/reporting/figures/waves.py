@@ -11,7 +11,8 @@ from matplotlib.patches import Patch
 from psysignal.ecg.delineators import cycles
 from psysignal.ecg.summary import LONG_QTC_MS, Summary
 from psysignal.ecg.waves.beats import WAVES, Marks, marked_span
-from psysignal.reporting.figures.style import COLOURS, line_style, panels
+from psysignal.plots.palette import COLOURS, line_style
+from psysignal.reporting.figures.style import panels
 from psysignal.signals.recordings import Sampled
 from psysignal.storage.files import atomic_path
 

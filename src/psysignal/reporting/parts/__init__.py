@@ -1,1 +1,1 @@
-"""What every section is made of: stored results, and markup."""
+"""What every page is made of: markup, figures and the frame."""

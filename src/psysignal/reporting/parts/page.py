@@ -45,9 +45,9 @@ def with_anchors(markup: str) -> tuple[str, list[Heading]]:
 
 
 def write_page(path: Path, title: str, markup: str, simulated: bool = False) -> None:
-    body, headings = with_anchors((SIMULATED.markup if simulated else "") + markup)
+    body, headings = with_anchors((SIMULATED.markup if simulated else "") + str(markup))
     if len(headings) > _MOST_LISTED:
-        headings = [one for one in headings if one.level == 2]
+        headings = [heading for heading in headings if heading.level == 2]
     page = Template(asset("page.html"), autoescape=True).render(
         title=title,
         body=body,

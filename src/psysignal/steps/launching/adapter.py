@@ -40,6 +40,7 @@ from psysignal.planning.provenance import (
     write_record,
 )
 from psysignal.planning.study import Study
+from psysignal.planning.unselected import keep_current
 from psysignal.runtime import lifeline
 from psysignal.runtime.console import say, warn
 from psysignal.runtime.locations import ALONE, GPUS_ASKED, NUMBERED, PAPER
@@ -106,6 +107,7 @@ class Pipeline:
         self._cohort: Cohort | None = None
         with _errors_end_the_run():
             self.study = self._study_of(with_arguments(config, arguments), asked)
+            keep_current(self.study)
         self.planner = Planner(self.study, self._datasets_asked_for)
         self._declared_results = self.study.results
         self._dataset_of_target: dict[str, str] = {}
@@ -132,7 +134,8 @@ class Pipeline:
 
     def pattern(self, text: str, **constraints: str) -> str:
         """Return an output's path, with a constraint on each wildcard."""
-        allowed = _WILDCARDS | constraints
+        notebooks = "|".join(self.study.notebooks) or "(?!)"
+        allowed = _WILDCARDS | {"notebook": notebooks} | constraints
         return self.path(text.format(**{key: f"{{{key},{allowed[key]}}}" for key in allowed}))
 
     def step(self, rule: str, datasets: Sequence[str] = ()) -> Step:
@@ -186,6 +189,8 @@ class Pipeline:
             for page in (self.study.results / dataset).glob("_manuscript*")
             for file in page.glob("[!.]*")
         ]
+        of_claims = (self.study.results / "_reproduction").glob("[!.]*")
+        numbered += [self.path("report", PAPER, f"reproduction_{file.name}") for file in of_claims]
         return [report(self.path("report"), htmlindex="index.html", category="Reports"), *numbered]
 
     def outputs(self, job: Job) -> list[str]:
@@ -323,14 +328,18 @@ class Pipeline:
         if self._is_talkative and succeeded and not self._is_in_storage:
             self._hooks.show_results()
 
-    def _index_of_the_rest(self, missing: list[str]) -> list[str]:
-        """Return the command for an index that says what is missing. It counts as stale."""
+    def _index_of_the_rest(self, missing: list[str]) -> Iterator[list[str]]:
+        """Yield the commands for the claims, and for an index that says what is missing.
+
+        Both count as stale.
+        """
         index = self.planner.job("index")
         plan = step_module("index").plan(self.planner, missing)
-        job = replace(index, plan=plan, identity="without some datasets")
-        order = self.order(job, str(self.study.results), threads=1)
-        page = self.study.path(self.outputs(job)[0])
-        return [sys.executable, "-P", "-m", "psysignal.steps", job.step, order, "--page", page]
+        for planned in (*plan.inputs.get("claims", ()), replace(index, plan=plan)):
+            job = replace(planned, identity="without some datasets")
+            order = self.order(job, str(self.study.results), threads=1)
+            page = self.study.path(self.outputs(job)[0])
+            yield [sys.executable, "-P", "-m", "psysignal.steps", job.step, order, "--page", page]
 
     def order(self, job: Job, results: str, threads: int) -> str:
         order = Order(

@@ -37,7 +37,7 @@ from psysignal.planning.schema import check_config, refuse
 from psysignal.planning.signals import INPUTS
 from psysignal.planning.study import Study
 from psysignal.readers.base.options import ReadOptions
-from psysignal.reporting.sections.inputs import unequal_inputs
+from psysignal.reporting.inputs import unequal_inputs
 from psysignal.runtime.console import progress, say, warn
 from psysignal.runtime.locations import PROVENANCE
 from psysignal.signals.channels import channel_name
@@ -164,6 +164,9 @@ def _manifest(sheet: Sheet, recordings: list[survey.Facts], reading: ReadOptions
     manifest = joined_manifest(sheet, inputs)
     if absent := len({entry.case for entry in sheet.entries}) - len(manifest["people"]):
         sheet.caveats.append(f"Left out for having no input at all: {absent} of those listed.")
+        kept = {case["id"] for case in manifest["people"]}
+        gone = {entry.person for entry in sheet.entries} - kept
+        sheet.exclusions.append({"reason": "no input", "rows": absent, "people": len(gone)})
     return manifest
 
 

@@ -44,12 +44,15 @@ def after_jobs(study: Study, first_outputs: Mapping[Job, str]) -> None:
 
 
 class Hooks:
-    """`index_command` gives the command for an index that says which datasets are missing."""
+    """`index_commands` gives the commands for an index that says which datasets are missing."""
 
     def __init__(
-        self, study: Study, jobs: Sequence[Job], index_command: Callable[[list[str]], list[str]]
+        self,
+        study: Study,
+        jobs: Sequence[Job],
+        index_commands: Callable[[list[str]], Iterable[list[str]]],
     ) -> None:
-        self._study, self._index_command = study, index_command
+        self._study, self._index_commands = study, index_commands
         self._datasets = _datasets_of(jobs)
         self._fetches = [
             (job.wildcards["dataset"], job.wildcards["source"])
@@ -83,9 +86,16 @@ class Hooks:
         if not succeeded and (missing := availability.failed_fetches(self._study, self._fetches)):
             self._give_up(missing)
 
-    def show_results(self) -> None:
-        from psysignal.reporting.terminal import cautions, dataset_results  # no job needs it
+    def _show_verdicts(self) -> None:
+        from psysignal.reporting.terminal import verdicts  # no job's Snakemake needs it
 
+        if self._makes_index and (text := verdicts(self._study.results)):
+            print(f"\n{text}", flush=True)
+
+    def show_results(self) -> None:
+        from psysignal.reporting.terminal import cautions, dataset_results
+
+        self._show_verdicts()
         for dataset in self._datasets:
             folders = [
                 self._study.results / dataset / name for name in self._study.experiments(dataset)
@@ -101,13 +111,13 @@ class Hooks:
     def _give_up(self, missing: dict[str, str]) -> None:
         """Snakemake leaves out the index, which waits for every dataset. Make it of the others."""
         if self._makes_index and any(self._study.results.glob("report/[!.]*.json")):
-            command = self._index_command(list(missing.values()))
-            done = subprocess.run(command, capture_output=True, check=False)
-            if done.returncode == 0:
-                say(
-                    f"The other datasets are reported in {self._study.path('report', 'index.html')}"
-                )
+            for command in self._index_commands(list(missing.values())):
+                if (done := subprocess.run(command, capture_output=True, check=False)).returncode:
+                    say(done.stderr.decode(errors="replace"))
+                    break
             else:
-                say(done.stderr.decode(errors="replace"))
+                self._show_verdicts()
+                index = self._study.path("report", "index.html")
+                say(f"The other datasets are reported in {index}")
         for paragraph in missing.values():
             say(f"Error: {paragraph}")

@@ -1,1 +1,0 @@
-"""What a manuscript needs: methods, references, and the files of report/paper/."""

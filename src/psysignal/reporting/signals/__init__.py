@@ -1,0 +1,1 @@
+"""Each signal's tables and figures. Its template of the same name places and explains them."""

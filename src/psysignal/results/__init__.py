@@ -1,0 +1,1 @@
+"""The results of a run as DataFrames, and the claims of the papers that they test."""
