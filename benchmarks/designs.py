@@ -1,6 +1,6 @@
 """How often p values and intervals are wrong, in designs that are drawn at random.
 
-python benchmarks/designs.py [--designs 1500] [--seed 0] [--cores 2] [--rows FILE.csv]
+python benchmarks/designs.py [--designs 1000] [--seed 0] [--cores 2] [--rows FILE.csv]
 
 Each design is simulated without an effect and with one; tests/support/designs.py has the traits.
 An effect is large where the model's true AUC is at least 0.9, or its true r at least 0.7.
@@ -36,7 +36,7 @@ def figures(claims: pd.DataFrame) -> str:
 
 
 def report(claims: pd.DataFrame) -> None:
-    titles = "Designs | False positives | Power | Covers | Large effects missed"
+    titles = "Cohorts | False positives | Power | Covers | Large effects missed"
     print(f"| Test | {titles} |")
     for claim, rows in claims.groupby("claim", sort=False):
         print(f"| {claim} | {figures(rows)} |")
@@ -58,7 +58,7 @@ def report(claims: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--designs", type=int, default=1500)
+    parser.add_argument("--designs", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--rows", type=Path, help="Also write a row for each claim.")

@@ -17,6 +17,7 @@ from psysignal.evaluation.design.targets import Binary, Multiclass, Outcome
 from psysignal.evaluation.fold_engine import FoldEngine, Rows
 from psysignal.evaluation.statistics.confounds import check_covariates, p_beyond, why_not_adjustable
 from psysignal.evaluation.statistics.effects import effects
+from psysignal.evaluation.statistics.external import summarise_external
 
 LEVEL = 0.05
 TRAITS = {
@@ -39,6 +40,7 @@ _SHARES = {
     },
 }
 _FEWEST_UNITS, _NEW_UNITS, _FOLDS = 8, 1500, 5
+_NEW = 5  # the part of the simulated people on whom the truth is measured
 
 
 def draw_traits(rng):
@@ -153,7 +155,7 @@ def _model(traits):
 
 
 def study(seed, number, effect):
-    """Return the traits of a design, and a row for each claim that is made about it.
+    """Return a row for each claim that is made about one design, beside the design's traits.
 
     Without an `effect`, the features follow nothing but a confound that the analysis allows for.
     The truth is how the model, fitted on the whole cohort, does on 1,500 new units.
@@ -161,96 +163,95 @@ def study(seed, number, effect):
     rng = np.random.default_rng([seed, number])
     while True:
         traits = draw_traits(rng)
-        cases = _cases(rng, traits, traits["units"] * 2 + _NEW_UNITS)
-        population, part = _design(rng, traits, cases), np.minimum(cases.unit // traits["units"], 2)
-        cohort, second = (_part(population, np.flatnonzero(part == n)) for n in (0, 1))
-        if _can_be_run(cohort) and second.fewest_units(cohort.labels) >= _FEWEST_UNITS:
+        cases = _cases(rng, traits, traits["units"] * _NEW + _NEW_UNITS)
+        # Part 0 is the cohort, the next are other clinics like it, and the last is the truth's.
+        part = np.minimum(cases.unit // traits["units"], _NEW).to_numpy()
+        population = _design(rng, traits, cases)
+        if _can_be_run(cohort := _part(population, np.flatnonzero(part == 0))):
             break
-    size = rng.uniform(0.8, 3.5)
-    X = _features(rng, traits, cases, size * effect)
+    X = _features(rng, traits, cases, rng.uniform(0.8, 3.5) * effect)
     with warnings.catch_warnings(action="ignore"):
-        claims = list(_claims(rng, traits, population, cohort, part.to_numpy(), X, number, effect))
+        scores, truth = _refitted(traits, population, cohort, part, X)
+        claims = list(_of_folds(traits, cohort, X[part == 0], truth, number))
+        for rows in (part == clinic for clinic in range(1, _NEW) if traits["confound"] == "none"):
+            clinic = population.subset(np.flatnonzero(rows))
+            if clinic.fewest_units(cohort.labels) >= _FEWEST_UNITS:
+                claims += _without_folds(traits, clinic, X[rows], scores[rows], truth, effect)
     return [traits | {"design": number, "effect": effect} | claim for claim in claims]
 
 
-def _claims(rng, traits, population, cohort, part, X, seed, effect):
-    target, model = TARGETS[traits["target"]], _model(traits)
-    scoring, is_binary = target.scoring(), traits["target"] == "two classes"
-    protocol, folds = "person_kfold", _FOLDS
-    if cohort.sites is not None:
-        protocol, folds = "leave_one_site_out", cohort.sites.max() + 1
-    shuffles = 0 if traits["model"] != "linear, shuffled" else 199 if is_binary else 19
-    rows = Rows(X[part == 0], np.arange(len(cohort)))
+def _refitted(traits, population, cohort, part, X):
+    """Return everyone's scores by a model of the cohort, and its figures on the last part.
 
-    def cross_validated(rows, design, shuffles):
-        return score_design(
-            model,
-            rows,
-            design,
-            target,
-            protocol,
-            folds,
-            seed,
-            shuffles,
-            traits["repeats"],
-            resamples=20,
-        )
-
-    complete = cohort.with_covariates_known() if cohort.columns else cohort
-    kept = rows.of_cases(np.flatnonzero(cohort.has_covariates))
-    scored = cross_validated(kept, complete, 0 if cohort.columns else shuffles)
-
+    Where sites are left out, each person is scored by a model that has not seen their site.
+    """
     if population.columns:
         readings = {title: column.settled for title, column in cohort.columns.items()}
         known = (population := replace(population, readings=readings)).has_covariates
         population, part, X = population.with_covariates_known(), part[known], X[known]
-    everyone = Rows(X, np.arange(len(X)))
-    engine = FoldEngine(population, target, lambda fold: model)
-    scores = np.zeros((len(X), *scored.scores.shape[1:]))
-    scores[part > 0] = engine.fit(model, everyone.where(part == 0), everyone.where(part > 0)).scores
-    truth = scoring.figures(population.subset(np.flatnonzero(part == 2)), scores[part == 2], 1)
+    target, model, everyone = TARGETS[traits["target"]], _model(traits), Rows(X, np.arange(len(X)))
+    engine, scores = FoldEngine(population, target, lambda fold: model), None
+    sites = np.zeros(len(X), int) if population.sites is None else population.sites
+    for site in np.unique(sites):
+        trains = (part == 0) & ((sites != site) | (population.sites is None))
+        tested = (part > 0) & (sites == site)
+        fold = engine.fit(model, everyone.where(trains), everyone.where(tested))
+        scores = np.zeros((len(X), *fold.scores.shape[1:])) if scores is None else scores
+        scores[tested] = fold.scores
+    new = np.flatnonzero(part == _NEW)
+    figures = target.scoring().figures(population.subset(new), scores[new], 1)
+    return scores, {name: value for name, (value, _, _) in figures.items()}
 
-    def judged(claim, summary):
-        figures = {name: rest for level, name, *rest in summary.metrics if level == "person"}
-        covers = {
-            f"covers {name}": figures[name][1] <= truth[name][0] <= figures[name][2]
-            for name in truth
-            if not np.isnan(figures[name][1])
-        }
-        p, first = summary.permutation.get("p", summary.permutation.get("auc")), scoring.headline[0]
-        is_large = truth[first][0] >= (0.7 if first == "r" else 0.9)
-        return {
-            "claim": claim,
-            "p": p,
-            "is_large": is_large,
-            "truth": truth[first][0],
-            "value": figures[first][0],
-            **covers,
-        }
 
-    yield judged("folds", scored)
+def _judged(claim, summary, truth):
+    figures = {name: rest for level, name, *rest in summary.metrics if level == "person"}
+    covers = {
+        f"covers {name}": figures[name][1] <= value <= figures[name][2]
+        for name, value in truth.items()
+        if not np.isnan(figures[name][1])
+    }
+    first, large = ("r", 0.7) if "r" in truth else ("auc", 0.9)
+    p = summary.permutation.get("p", summary.permutation.get("auc"))
+    about = {"is_large": truth[first] >= large, "truth": truth[first], "high": figures[first][2]}
+    return {"claim": claim, "p": p, **about, **covers}
+
+
+def _of_folds(traits, cohort, X, truth, seed):
+    target, is_binary = TARGETS[traits["target"]], traits["target"] == "two classes"
+    protocol, folds, rows = "person_kfold", _FOLDS, Rows(X, np.arange(len(cohort)))
+    if cohort.sites is not None:
+        protocol, folds = "leave_one_site_out", cohort.sites.max() + 1
+
+    def cross_validated(rows, design, shuffles):
+        settings = protocol, folds, seed, shuffles, traits["repeats"]
+        return score_design(_model(traits), rows, design, target, *settings, resamples=20)
+
+    if cohort.columns:
+        kept = rows.of_cases(np.flatnonzero(cohort.has_covariates))
+        scored = cross_validated(kept, cohort.with_covariates_known(), 0)
+    else:
+        shuffles = 0 if traits["model"] != "linear, shuffled" else 199 if is_binary else 19
+        scored = cross_validated(rows, cohort, shuffles)
+    yield _judged("folds", scored, truth)
     if is_binary:
         yield {"claim": "folds, accuracy", "p": scored.permutation["accuracy"]}
     if is_binary and cohort.columns:
         plain = cross_validated(rows, replace(cohort, covariates=pd.DataFrame()), 0)
         (column,) = cohort.columns.values()
         excess = plain.permutation["excess_variance"] * cohort.design_effect
-        yield {
-            "claim": "beyond a column",
-            "p": p_beyond(column, cohort.labels, plain.scores, excess),
-        }
-    if traits["confound"] != "none":
-        return
-    external = population.subset(np.flatnonzero(part == 1))
-    yield judged(
-        "external",
-        scoring.summarise_external(external, np.arange(len(external)), scores[part == 1]),
-    )
-    column = pd.DataFrame({"x": rows.values[:, 0].round(3).astype(str)}, dtype=object)
-    yield {"claim": "a column", "p": check_covariates(replace(cohort, covariates=column), 399)[0].p}
-    if is_binary:
-        marked = effects(rows.values[:, :8], cohort.labels, 399, seed, cohort.kinship).marked
-        yield {
-            "claim": "group differences",
-            "p": float(not (marked[0] if effect else marked.any())),
-        }
+        p = p_beyond(column, cohort.labels, plain.scores, excess)
+        yield {"claim": "beyond a column", "p": p}
+
+
+def _without_folds(traits, clinic, X, scores, truth, effect):
+    if traits["target"] == "two classes":
+        cases = np.arange(len(clinic))
+        external = summarise_external(clinic.labels, cases, scores, 20, 199, kinship=clinic.kinship)
+        marked = effects(X[:, :8], clinic.labels, 199, kinship=clinic.kinship).marked
+        yield {"claim": "group differences", "p": float(not marked[: 1 if effect else None].any())}
+    else:
+        scoring = TARGETS[traits["target"]].scoring()
+        external = scoring.summarise_external(clinic, np.arange(len(clinic)), scores)
+    yield _judged("external", external, truth)
+    column = pd.DataFrame({"x": X[:, 0].round(3).astype(str)}, dtype=object)
+    yield {"claim": "a column", "p": check_covariates(replace(clinic, covariates=column), 199)[0].p}
