@@ -7,7 +7,7 @@ import pytest
 from psysignal import PsysignalError
 from psysignal.commands.features import features
 from psysignal.eeg.description import describe
-from psysignal.eeg.reference import choose_reference
+from psysignal.eeg.reference import choose_reference, reference_in_words
 from psysignal.eeg.regions import regions_of
 from psysignal.eeg.simulate import write_edf
 from psysignal.readers.base.options import ReadOptions
@@ -134,3 +134,11 @@ def test_features_reads_the_mastoids_that_the_reference_names(tmp_path, rng):
     assert row["reference"] == "M1,M2"
     assert row["theta_uv2"] == pytest.approx(2, rel=0.05)
     assert np.isnan(row["theta_M1_uv2"])
+
+
+def test_a_reference_is_named_for_the_report():
+    assert list(map(reference_in_words, ("average", "Cz", "M1,M2"))) == [
+        "the average reference",
+        "a reference at Cz",
+        "a reference at the mean of M1 and M2",
+    ]

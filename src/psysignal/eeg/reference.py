@@ -42,7 +42,9 @@ def choose_reference(channels: Sequence[str], asked: str | None) -> str:
     names = named_channels(asked)
     missing = [name for name in names if name.casefold() not in spelling]
     if missing or not 0 < len(names) < len(channels):
-        cause = f"there is no channel {listed(missing)}" if missing else f"'{asked}' cannot be used"
+        cause = (
+            f"there is no channel {', '.join(missing)}" if missing else f"'{asked}' cannot be used"
+        )
         raise PsysignalError(
             f"{cause} for the reference; give average, recorded, or some of {some_of(channels)}"
         )
@@ -54,7 +56,7 @@ def reference_in_words(reference: str) -> str:
     if reference == AVERAGE:
         return "the average reference"
     if reference == RECORDED:
-        return "the reference of the recording"
+        return "the recorded reference"
     names = reference.split(",")
     return f"a reference at {'the mean of ' * (len(names) > 1)}{listed(names)}"
 

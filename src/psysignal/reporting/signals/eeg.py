@@ -12,6 +12,7 @@ from psysignal.eeg.artefacts import MAINS_HZ
 from psysignal.eeg.best import EEGBest
 from psysignal.eeg.description import DRAWN_HZ
 from psysignal.eeg.features import INVARIANT
+from psysignal.eeg.reference import RECORDED, reference_in_words
 from psysignal.eeg.regions import BANDS_HZ, REGIONS
 from psysignal.plots.palette import BLUE, GUIDE, ORANGE, line_style
 from psysignal.reporting.figures import scalp
@@ -53,6 +54,11 @@ def thumbnails(descriptions: Descriptions) -> list[Html]:
         )
         for spectrum, bad in zip(everyone, descriptions.pictures("bad"), strict=True)
     ]
+
+
+def reference(descriptions: Descriptions) -> str:
+    """Name the reference of the measures. Releases up to 0.3.0 kept the recorded one."""
+    return reference_in_words(descriptions.cases[0].settings.get("reference", RECORDED))
 
 
 def notched(sampling_rate_hz: float) -> list[str]:
