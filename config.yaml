@@ -33,6 +33,7 @@ subgroups: null # of a sheet: figures in each level of these columns
 harmonise: false # adds EXPERIMENT_harmonised_by_site, which learns only from within sites
 prevalence: null # writes utility.csv for these, such as [0.01, 0.1]
 reference: null # of an EEG's measures: average, recorded or A,B; by default the average where it suits
+erp: null # with --events, such as {components: ["p300:0.30:0.50:Pz,Cz"], band_hz: [1, 30]}
 learning_curve: false # also fits each fold on a quarter, half and three quarters of its people
 notebooks: null # your own, such as [mine.py]; each becomes report/mine.html
 gpus: 0 # asked of a cluster for each network job
@@ -117,6 +118,9 @@ experiments:
     model: eeg_best
     params: {members: [shape]}
     transfer: true
+
+  # EEG with --events: our model of each person's average waves.
+  erp_best: {signal: eeg, window: {average: true}, model: erp_best, datasets: [cohort]}
 
   # Wrist activity: our model, and the baseline that any model has to beat.
   activity_best: {signal: activity, model: activity_best}

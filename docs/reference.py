@@ -80,7 +80,7 @@ def keys(schema: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
 
 
 def default_of(config: dict[str, Any], key: str) -> str:
-    if key == "experiments" or ".NAME." in key:
+    if key == "experiments" or ".NAME." in key or key.startswith("erp."):
         return ""
     for part in key.split("."):
         config = config[part]

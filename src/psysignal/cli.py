@@ -59,6 +59,14 @@ Reference = Annotated[
     str | None,
     Option(metavar="average|recorded|A,B", help="For an EEG's measures; by default average."),
 ]
+Components = Annotated[
+    list[str] | None,
+    Option(
+        "--component",
+        metavar="NAME:FROM:TO:CHANNELS",
+        help="With --events, measure this, as in p300:0.30:0.50:Pz,Cz. May be repeated.",
+    ),
+]
 EcgCores = Annotated[int | None, Option("--cores", "-c", min=1, help="By default up to 4.")]
 Encoding = Annotated[str | None, Option(help="Of the sheet, such as cp1250.")]
 SavedModel = Annotated[Path, Argument(help="The folder of a saved model.")]
@@ -153,6 +161,7 @@ def run(
     ] = False,
     prevalence: Prevalence = None,
     reference: Reference = None,
+    components: Components = None,
     learning_curve: Annotated[
         bool, Option("--learning-curve", help="Also fit on growing shares of the people.")
     ] = False,
@@ -211,6 +220,7 @@ def run(
         "prevalence": shares(prevalence, "--prevalence"),
         "learning_curve": learning_curve,
         "reference": reference,
+        "erp": components and {"components": components},
     }
     given: dict[str, Any] = {key: value for key, value in keys.items() if value}
     given |= {} if thin else {"thin_above_beats": None}
@@ -501,6 +511,10 @@ def features(
         bool, Option("--detrend", help="Take slow changes out of heartbeats, as Kubios does.")
     ] = False,
     reference: Reference = None,
+    components: Components = None,
+    configfile: Annotated[
+        Path | None, Option(metavar="YAML", help="A config, for its settings under erp.")
+    ] = None,
 ) -> None:
     """Write each recording's measures: heart-rate variability, EEG band powers or daily rhythm.
 
@@ -510,7 +524,15 @@ def features(
     """
     from psysignal.commands.features import features as command
 
-    raise typer.Exit(command(files, out, reading, clean, detrend, reference))
+    erp: dict[str, Any] = {}
+    if configfile:
+        from psysignal.planning.overrides import read_config
+        from psysignal.planning.schema import check_config
+
+        check_config(config := read_config(configfile))
+        erp = config.get("erp") or {}
+    erp |= {"components": components} if components else {}
+    raise typer.Exit(command(files, out, reading, clean, detrend, reference, erp))
 
 
 @app.command()

@@ -22,7 +22,7 @@ from psysignal.planning.signals import (
     measures_of,
     studied_signal,
 )
-from psysignal.readers.base.options import ReadOptions, as_options
+from psysignal.readers.base.options import EEG, ReadOptions, as_options
 from psysignal.readers.identification import find
 from psysignal.signals.fingerprints import content_digest
 from psysignal.signals.novelty import unusual_figures
@@ -124,6 +124,13 @@ def score_file(
     if card.signal not in RECORDED:
         raise InputError(path, f"the model needs {INPUTS[card.signal].noun}, from a sheet")
     options = as_options(options)
+    if epoching := spec.cleaning.get("erp"):
+        if not np.allclose(options.epoch_s or epoching["epoch_s"], epoching["epoch_s"]):
+            span = "{:g} to {:g} s".format(*epoching["epoch_s"])
+            raise InputError(path, f"the model takes epochs from {span}; leave out --epoch")
+        options = options.updated(events=options.events or epoching["events"])
+    elif options.events and card.signal == EEG:
+        raise InputError(path, "the model was not trained on trials; leave out --events")
     # The model may have been given a channel that no name marks as EEG.
     needed = [*options.channels, *spec.cleaning.get("channels", ())]
     finding = find(path, options.updated(channels=needed, other_channels=True))

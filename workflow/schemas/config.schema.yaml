@@ -42,7 +42,18 @@ properties:
   subgroups: {type: [array, "null"], items: {type: string, minLength: 1}, description: "Adds figures in each level of these columns."}
   harmonise: {type: boolean, description: "Adds `EXPERIMENT_harmonised_by_site`, which learns only from within sites."}
   prevalence: {type: [array, "null"], items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}, description: "Writes `utility.csv` for these shares of patients."}
-  reference: {type: [string, "null"], description: "[The reference](features.md#the-reference) of an EEG's measures: `average`, `recorded`, or channels as `A,B`."}
+  reference: {type: [string, "null"], description: "[The reference](events.md#the-reference) of an EEG's measures: `average`, `recorded`, or channels as `A,B`."}
+  erp:
+    description: "How [the trials of `--events`](events.md#event-related-potentials) are cleaned and measured."
+    type: [object, "null"]
+    additionalProperties: false
+    properties:
+      components: {$ref: "#/$defs/names", description: "Each as `NAME:FROM:TO:CHANNELS`."}
+      band_hz: {type: [array, "null"], items: {type: [number, "null"], minimum: 0}, minItems: 2, maxItems: 2, description: "The filter's edges, of which `null` leaves one out."}
+      baseline_s: {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2, description: "The stretch whose mean is subtracted, or `null` for none."}
+      reject_uv: {type: [number, "null"], exclusiveMinimum: 0, description: "The largest peak-to-peak amplitude of a kept trial, or `null` for any."}
+      least_trials: {$ref: "#/$defs/count", description: "The clean trials that each file needs of each event."}
+      repair_channels: {type: boolean, description: "Whether bad channels are interpolated first."}
   learning_curve: {type: boolean, description: "Also fits each fold on a quarter, half and three quarters of its people."}
   notebooks: {type: [array, "null"], items: {type: string, pattern: '\.(py|ipynb)$'}, description: "Your own notebooks, as `.py` or `.ipynb`. Each runs with the parameter `results`, and becomes `report/NAME.html`."}
   gpus: {$ref: "#/$defs/whole", description: "Asked of a cluster for each network job."}

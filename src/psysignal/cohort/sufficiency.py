@@ -13,6 +13,7 @@ from psysignal.cohort.survey import Facts
 from psysignal.errors import PsysignalError
 from psysignal.planning.experiments import Experiment
 from psysignal.planning.signals import BODY_SIGNALS
+from psysignal.readers.identification import find
 from psysignal.signals.recordings import RRSeries
 
 _SHORT_S = 300  # in a cohort of longer recordings, one that is too short is a fault
@@ -21,7 +22,7 @@ Settings = dict[str, Any]  # an entry of the config
 
 
 def check_experiments(sheet: Sheet, found: list[Facts], experiments: list[Experiment]) -> None:
-    """Note where the folds lack people, and where a recording is too short for a window."""
+    """Note where the folds lack people, and where a recording has no window or too few trials."""
     units = {
         (entry.family, "" if entry.family else entry.person, entry.label) for entry in sheet.entries
     }
@@ -52,7 +53,7 @@ def check_experiments(sheet: Sheet, found: list[Facts], experiments: list[Experi
 def _why_too_short(
     facts: Facts, series: RRSeries | None, cleaning: Settings, window: Settings
 ) -> str:
-    if not series:
+    if not series and "erp" not in cleaning:
         least = window.get("seconds") or window.get("length", 0) / 2
         too_short = facts.seconds < least
         return (
@@ -60,7 +61,8 @@ def _why_too_short(
         )
     signal = BODY_SIGNALS[facts.signal]
     try:
-        signal.cutter.load()(signal.cleaner.load()(series, **cleaning)[0], **window)
+        recording = series or find(facts.entry.path or "", facts.options).read()
+        signal.cutter.load()(signal.cleaner.load()(recording, **cleaning)[0], **window)
     except PsysignalError as error:
         return str(error)
     return ""

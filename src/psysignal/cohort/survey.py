@@ -18,7 +18,7 @@ from psysignal.readers.base.options import ReadOptions, as_options
 from psysignal.readers.containers.workbook import is_workbook
 from psysignal.readers.identification import find
 from psysignal.signals.fingerprints import content_digest, fingerprint_of, overlapping_pairs, sketch
-from psysignal.signals.recordings import FileForm, RRSeries
+from psysignal.signals.recordings import FileForm, RRSeries, Trials
 
 _FEWEST_PEOPLE = 4  # for two in each of two groups
 
@@ -40,6 +40,7 @@ class Facts:
     fingerprint: Sequence[Any] = ()
     sketch: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint64))
     why_unconvertible: str = ""
+    trials: Trials | None = None
 
     @property
     def signal(self) -> str:
@@ -157,7 +158,7 @@ def _read(entry: Entry, options: ReadOptions) -> tuple[Facts, list[str], list[st
         seconds, size = recording.duration_s, recording.values.nbytes / 1e6
         montage = recording.channels, recording.sampling_rate_hz
         facts = Facts(entry, kind, digest, seconds, size, None, *montage, known, recording.bad)
-        facts = replace(facts, sketch=sketch(recording))
+        facts = replace(facts, sketch=sketch(recording), trials=recording.trials)
     conversion = RECORDED[kind].conversion
     facts = replace(
         facts, fingerprint=fingerprint_of(recording, conversion.files if conversion else ())

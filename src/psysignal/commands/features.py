@@ -8,13 +8,15 @@ from typing import Any
 
 from psysignal.cohort.recordings import read_for_study
 from psysignal.commands.outputs import check_output
+from psysignal.eeg.erp_settings import choose_epoching, parse_components
 from psysignal.eeg.reference import named_channels
-from psysignal.errors import InputError, PsysignalError
+from psysignal.errors import ConfigError, InputError, PsysignalError
 from psysignal.planning.signals import studied_signal
 from psysignal.readers.base.options import ReadOptions
 from psysignal.readers.identification import find
 from psysignal.runtime.console import progress, say, warn_once_each
 from psysignal.signals.description import Description, rounded
+from psysignal.signals.recordings import Sampled
 from psysignal.storage.spreadsheets import write_csv
 
 
@@ -25,15 +27,19 @@ def features(
     clean: bool,
     detrend: bool = False,
     reference: str | None = None,
+    erp: dict[str, Any] | None = None,
 ) -> int:
     """Write each file's measures. A file that cannot be measured is named and left out."""
     check_output(out, files)
+    erp = erp or {}
+    if (parse_components(erp.get("components") or ()) or reading.epoch) and not reading.events:
+        raise ConfigError("--epoch and --component need --events")
     options = {"detrend": detrend, "reference": reference}
     rows: list[dict[str, str | float]] = []
     warnings: list[tuple[Path, str]] = []
     for path in progress(files, "Measuring"):
         try:
-            description = _describe(path, reading, clean, options)
+            description = _describe(path, reading, clean, options, erp)
         except InputError as error:
             say(f"Error: {error}")
             continue
@@ -48,7 +54,7 @@ def features(
 
 
 def _describe(
-    path: Path, reading: ReadOptions, clean: bool, options: dict[str, Any]
+    path: Path, reading: ReadOptions, clean: bool, options: dict[str, Any], erp: dict[str, Any]
 ) -> Description:
     """Measure one file, with those of the `options` that its signal takes."""
     finding = find(path, reading)
@@ -66,12 +72,23 @@ def _describe(
         )
     recording = read_for_study(finding)
     try:
-        description = signal.describer.load()(recording, clean, **taken)
+        if signal.event_related and isinstance(recording, Sampled) and recording.trials:
+            asked = erp if clean else erp | {"reject_uv": None, "repair_channels": False}
+            montage = recording.channels, recording.sampling_rate_hz
+            epoching = choose_epoching(
+                [recording.trials], *montage, reading.epoch_s, taken["reference"], asked
+            )
+            describe = signal.event_related.describer.load()
+            description = describe([recording], epoching, erp.get("components") or (), montage[1])
+        else:
+            description = signal.describer.load()(recording, clean, **taken)
     except PsysignalError as error:
         raise InputError(path, str(error)) from error
     unused = [
         f"--{name} is not for {signal.noun}, and is not applied"
-        for name, value in options.items()
+        for name, value in (
+            options | {"events": reading.events and not signal.event_related}
+        ).items()
         if value and name not in taken
     ]
     return replace(description, warnings=[*recording.warnings, *description.warnings, *unused])

@@ -15,6 +15,7 @@ _PURPOSES = {
     "Reading its columns": "numbers categories missing not-missing describe-only",
     "Reading recordings": "rate kind unit column rows worksheet channels channel-names montage "
     "reference during crop timezone",
+    "Event-related potentials": "events epoch component",
     "Running": "cores configfile verbose help",
 }
 

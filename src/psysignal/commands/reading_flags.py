@@ -40,6 +40,10 @@ _FLAGS = {
     "during": _text("LABEL", "Keep only the stretches with this label, which inspect lists."),
     "crop": _text("FROM,TO", "Keep only these seconds of each recording."),
     "timezone": _text("ZONE", "The wearer's, such as Europe/Oslo, for activity stamped in UTC."),
+    "events": Annotated[
+        list[str] | None, Option(metavar="A,B", help="Cut an EEG into trials at these events.")
+    ],
+    "epoch": _text("FROM,TO", "A trial's seconds from its event; by default -0.1,0.8."),
 }
 
 
@@ -51,7 +55,7 @@ def reads_recordings(command: Callable[..., None]) -> Callable[..., None]:
         from psysignal.readers.base.options import ReadOptions
 
         flags = {name: given.pop(name) for name in _FLAGS}
-        flags |= {name: words(flags[name]) for name in ("channels", "channel_names")}
+        flags |= {name: words(flags[name]) for name in ("channels", "channel_names", "events")}
         command(ReadOptions(**flags), **given)
 
     parameters = list(inspect.signature(command).parameters.values())[1:]

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from psysignal.eeg import artefacts
+from psysignal.eeg.erp_settings import Epoching
+from psysignal.eeg.trials import clean_trials
 from psysignal.errors import PsysignalError
 from psysignal.signals.quality import Quality
 from psysignal.signals.recordings import Sampled
@@ -33,12 +36,14 @@ def clean(
     remove_hum: bool = False,
     repair_channels: bool = False,
     drop_spoiled: bool = False,
+    erp: Epoching | None = None,
 ) -> tuple[Sampled, Quality]:
     """Pick `channels` by name, resample, and apply the optional steps. Also return the quality.
 
     `drop_spoiled` marks seconds, beside those that the file marks, and `windows.cut` then leaves
-    out their frames.
+    out their frames. With `erp`, only the clean trials are returned.
     """
+    repair_channels = repair_channels or bool(erp and erp["repair_channels"])
     if missing := [name for name in channels if name not in recording.channels]:
         raise PsysignalError(f"missing channel {', '.join(missing)}")
     values = recording.values[:, [recording.channels.index(name) for name in channels]]
@@ -76,12 +81,17 @@ def clean(
             spoiled += [(start, start + seconds.step_s) for start in starts.tolist()]
     if remove_hum and len(values):
         values, quality["hum_db"] = artefacts.without_hum(values, rate)
-    values = resample(values, rate, sampling_rate_hz)
+    if not erp:  # trials are resampled once they are cut, so that no event is moved
+        values, rate = resample(values, rate, sampling_rate_hz), sampling_rate_hz
     if average_reference:
         values = values - values.mean(axis=1, keepdims=True)
     if band_hz:
-        values = _band_pass(values, sampling_rate_hz, band_hz)
-    cleaned = Sampled(values.astype(np.float32), tuple(channels), sampling_rate_hz, spoiled=spoiled)
+        values = _band_pass(values, rate, band_hz)
+    cleaned = Sampled(values.astype(np.float32), tuple(channels), rate, spoiled=spoiled)
+    if erp:
+        with_events = replace(cleaned, trials=recording.trials)
+        cleaned, of_trials = clean_trials(with_events, erp, sampling_rate_hz)
+        quality |= of_trials
     return cleaned, quality
 
 

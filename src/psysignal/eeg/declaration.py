@@ -9,6 +9,7 @@ from psysignal.signals.declaration import (
     NETWORK_COST,
     BodySignal,
     Cost,
+    EventRelated,
     ImportPath,
     Model,
     Reporting,
@@ -59,6 +60,13 @@ SCALP_EEG = BodySignal(
             cost=NETWORK_COST,
             title="EEGNet",
         ),
+        "erp_best": Model(
+            "psysignal.eeg.erp_best.ERPBest",
+            memory=1.5,
+            minutes=5,
+            cost=Cost(seconds=0.3, each_mb=0.001, mb=130, mb_each_mb=0.1),
+            title="ERP model",
+        ),
         "eeg_best": Model(
             "psysignal.eeg.best.EEGBest",
             memory=1.5,
@@ -68,6 +76,10 @@ SCALP_EEG = BodySignal(
         ),
     },
     experiments=("eeg_best", "eeg_best_leaky"),
+    event_related=EventRelated(
+        describer=ImportPath("psysignal.eeg.components.describe_trials"),
+        experiment="erp_best",
+    ),
     reporting=Reporting(
         headline="eeg_best",
         page="psysignal.reporting.signals.eeg",

@@ -4,6 +4,7 @@ properties:
     additionalProperties: false
     properties:
       seconds: {$ref: "#/$defs/positive", description: "Frames do not overlap. By default from `frame_seconds`."}
+      average: {type: boolean, description: "With `--events`, gives each recording's average waves in place of its trials."}
   cleaning:
     additionalProperties: false
     properties:

@@ -79,7 +79,8 @@ class OutcomeModel(Adapter):
         self.fitted_ = clone(self.model, safe=False)
         if isinstance(self.fitted_, Classifier):
             blocks = self.fitted_.linear_features(X, fitting=True)
-            self.regressions_ = [MeansRegression().fit(block, y, groups) for block in blocks]
+            radial = not self.fitted_.STAYS_LINEAR
+            self.regressions_ = [MeansRegression(radial).fit(block, y, groups) for block in blocks]
         else:
             fit_model(self.fitted_, X, y, groups, flatten=False)
         return self
@@ -106,8 +107,11 @@ class MeansRegression(Estimator):
     """The average of a ridge regression and a support vector machine with a radial kernel.
 
     The first does better with few people, and the second with many. Both are kept as plain arrays,
-    which a saved model holds under any version of scikit-learn.
+    which a saved model holds under any version of scikit-learn. Without `radial`, the ridge
+    stands alone.
     """
+
+    radial: bool = True
 
     def fit(self, X: np.ndarray, y: np.ndarray, groups: np.ndarray) -> Self:
         means, outcomes = person_means(groups, X.astype(np.float64)), person_means(groups, y)
@@ -115,6 +119,13 @@ class MeansRegression(Estimator):
         self.sd_ = np.where(spread > _ROUNDING * np.abs(self.mean_), spread, np.inf)
         rows, centre, scale = self._scaled(means), outcomes.mean(), outcomes.std() or 1.0
         ridge = RidgeCV(X.shape[1] * _PENALTIES).fit(rows, outcomes)
+        if not self.radial:
+            self.coef_, self.intercept_, self.support_ = (
+                ridge.coef_,
+                float(ridge.intercept_),
+                rows[:0],
+            )
+            return self
         machine = SVR(gamma="auto").fit(rows, (outcomes - centre) / scale)
         self.coef_, self.support_ = ridge.coef_ / 2, machine.support_vectors_
         self.dual_coef_ = scale * machine.dual_coef_[0] / 2

@@ -95,6 +95,7 @@ class Classifier(ClassifierMixin, Estimator):
 
     STORES_MEASURES: ClassVar[bool] = False
     ALLOWS_NAN: ClassVar[bool] = False
+    STAYS_LINEAR: ClassVar[bool] = False  # for a number too, where a kernel could read the noise
     # Methods that `_label_weights` calls as `_fit` does, and that a subclass may thus override.
     _WEIGHTS_HONOUR: ClassVar[tuple[str, ...]] = ()
 

@@ -95,6 +95,7 @@ class Config:
     learning_curve: bool = False
     notebooks: Sequence[str] | None = None
     reference: str | None = None
+    erp: dict[str, Any] | None = None
     thin_above_beats: int | None = None
 
     @classmethod

@@ -178,6 +178,8 @@ def select_entries(entries: dict[str, Entry], select: str | list[str] | None) ->
 
 def why_unfit(entry: Entry, dataset: Dataset) -> str:
     """Return why the entry cannot predict the dataset's target, or nothing if it can."""
+    if entry.window.get("average") and ("erp" not in dataset.cleaning or "seconds" in entry.window):
+        return "averages trials, and so needs --events"
     if entry.harmonise and not _takes_features(entry):
         return "has no stored measures to harmonise"
     if dataset.target == "binary":
@@ -195,7 +197,8 @@ def _takes_features(entry: Entry) -> bool:
     model = find_model(entry)
     built = build_model(model.path, model.params | entry.params, sampling_rate_hz=1)
     needs = Inputs(tuple(entry.inputs)).needs(built)
-    return entry.signal not in RECORDED or set(needs) <= set(measure_names(entry.signal))
+    is_measured = set(needs) <= set(measure_names(entry.signal)) or "average" in entry.window
+    return entry.signal not in RECORDED or is_measured
 
 
 def resolve(
@@ -208,7 +211,9 @@ def resolve(
     window, cleaning = dict(entry.window), dataset.cleaning | entry.cleaning
     if isinstance(signal, BodySignal):
         window, cleaning = signal.window | window, signal.cleaning | cleaning
-        if signal.framed:
+        if "seconds" in window:
+            cleaning.pop("erp", None)
+        if signal.framed and "erp" not in cleaning:
             window = {"seconds": config.seconds_a_frame(dataset_name)} | window
     model, rate = find_model(entry), cleaning.get("sampling_rate_hz", 1)
     built = build_model(model.path, model.params | entry.params, sampling_rate_hz=rate)

@@ -96,7 +96,8 @@ def find_inputs(
     signal = BODY_SIGNALS.get(entry.signal)
     if entry.inputs or not (signal and signal.framed):
         return Inputs(tuple(entry.inputs))
-    samples = round(window["seconds"] * cleaning["sampling_rate_hz"])
+    start, end = cleaning["erp"]["epoch_s"] if "erp" in cleaning else (0, window["seconds"])
+    samples = round((end - start) * cleaning["sampling_rate_hz"])
     layout = needed_layout(built, samples, len(cleaning["channels"]))
     return Inputs((layout,) if layout else ())
 

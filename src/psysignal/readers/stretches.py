@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +12,10 @@ import numpy as np
 
 from psysignal.errors import listed, some_of
 from psysignal.readers.base.clock import DAY_S
-from psysignal.readers.base.options import ECG
+from psysignal.readers.base.options import ECG, EEG
 from psysignal.readers.base.source import EPOCH_JOIN, Event, Source
 from psysignal.readers.channels import bids
-from psysignal.signals.recordings import Epochs, Recording, RRSeries
+from psysignal.signals.recordings import Epochs, Recording, RRSeries, Sampled, Trials
 
 Span = tuple[float, float]
 
@@ -34,7 +35,8 @@ def select(source: Source, kind: str, recording: Recording) -> Recording:
         faults = [event for event in source.events if _is_bad(event) or _is_join(event)]
         source.events[:] = sorted({*faults, *sidecar_events}, key=lambda event: event.onset_s)
     rate, values = recording.sampling_rate_hz, recording.values
-    kept = _kept_spans(source, recording.duration_s)
+    has_trials = kind == EEG and bool(source.options.events)
+    kept = _kept_spans(source, recording.duration_s, has_trials)
     bad = _merged([event.span for event in source.events if _is_bad(event)])
     if bad_s := _seconds(_overlap(bad, kept)):
         source.warnings.append(f"{_shown(bad_s)} s are marked bad in the file, and are left out")
@@ -43,7 +45,9 @@ def select(source: Source, kind: str, recording: Recording) -> Recording:
         for event in filter(_is_join, source.events)
         if any(start + 1 / rate < event.onset_s < end - 1 / rate for start, end in kept)
     }
-    if count := len(joins) + (kind != ECG) * (len(kept) - 1):
+    if has_trials:
+        recording = replace(recording, trials=_trials(source, recording, kept, joins))
+    elif count := len(joins) + (kind != ECG) * (len(kept) - 1):
         effect = "no interval is measured across" if kind == ECG else "a frame may span"
         in_epochs = any(event.label == EPOCH_JOIN for event in source.events)
         pieces = f"{count + 1} {'epochs' if in_epochs else 'pieces'}"
@@ -67,6 +71,51 @@ def select(source: Source, kind: str, recording: Recording) -> Recording:
     return replace(recording, values=np.vstack(parts) if parts[1:] else parts[0], spoiled=spoiled)
 
 
+def _trials(source: Source, recording: Sampled, kept: list[Span], joins: set[float]) -> Trials:
+    """Find each of `--events` in the `kept` spans, and time it as if those were joined."""
+    rate, span_s = recording.sampling_rate_hz, None
+    events = [event for event in source.events if not (_is_join(event) or _is_bad(event))]
+    if source.epoch_start_s is not None:
+        edges = [event.onset_s for event in source.events if event.label == EPOCH_JOIN]
+        lengths = np.diff(np.rint(np.array([0, *edges, recording.duration_s]) * rate))
+        if np.ptp(lengths):
+            raise source.refusal("--events: its epochs differ in length")
+        first = round(source.epoch_start_s * rate)
+        span_s = [first / rate, float(first + lengths[0] - 1) / rate]
+        starts = np.arange(len(lengths)) * lengths[0]
+        # An epoch has the label that holds at its time 0, or at its sample nearest to that.
+        probes = (starts + np.clip(-first, 0, lengths[0] - 1) + 0.5) / rate
+        events = [
+            Event(event.label, (start - first) / rate)
+            for event in events
+            for start in starts[slice(*np.searchsorted(probes, event.span))].tolist()
+        ]
+    edges = np.rint(np.array(kept) * rate)
+    offsets = np.r_[0, np.diff(edges).cumsum()]
+
+    def moved(times_s: Iterable[float]) -> list[float]:
+        samples = np.unique(np.rint(np.array(list(times_s)) * rate))
+        pieces = zip(edges, offsets, strict=False)
+        inside = [samples[(a <= samples) & (samples < b)] - a + offset for (a, b), offset in pieces]
+        return list((np.concatenate(inside) / rate).tolist())
+
+    counts, onsets_s, taken = Counter(event.label for event in events), {}, set[str]()
+    for word in source.options.events:
+        as_typed = [label for label in counts if word in (label, *label.split("/"))]
+        if not (labels := as_typed or _matching(word, counts)):
+            has = ", ".join(f"'{label}' ({count:,})" for label, count in counts.most_common(20))
+            raise source.refusal(f"--events: it has no '{word}' (it has {has or 'no events'})")
+        if twice := taken.intersection(labels):
+            raise source.refusal(f"--events: '{min(twice)}' is meant by more than one of them")
+        taken.update(labels)
+        onsets_s[word] = moved(event.onset_s for event in events if event.label in labels)
+        if not onsets_s[word]:
+            raise source.refusal(f"--events: no '{word}' lies in the time that is kept")
+        named = listed([f"'{label}'" for label in labels])
+        source.taken.append(f"{len(onsets_s[word]):,} trials at {named}, from --events")
+    return Trials(onsets_s, sorted([*moved(joins), *(offsets[1:-1] / rate).tolist()]), span_s)
+
+
 def event_facts(source: Source) -> dict[str, Any]:
     """Count each label's events, and the number and total seconds of those that last."""
     lasting: dict[str, list[Span]] = defaultdict(list)
@@ -81,8 +130,12 @@ def event_facts(source: Source) -> dict[str, Any]:
     return {"events": dict(events), "stretches": stretches} if source.events else {}
 
 
-def _kept_spans(source: Source, duration_s: float) -> list[Span]:
-    kept, labelled = [_crop_span(source, duration_s)], _spans_by_label(source.events, duration_s)
+def _kept_spans(source: Source, duration_s: float, has_trials: bool) -> list[Span]:
+    every_label = {event.label for event in source.events}
+    words = source.options.events if has_trials else ()
+    stimuli = {label for word in words for label in _matching(word, every_label)}  # end no block
+    blocks = [event for event in source.events if event.label not in stimuli]
+    kept, labelled = [_crop_span(source, duration_s)], _spans_by_label(blocks, duration_s)
     source.conditions = {
         label: spans
         for label, spans in labelled.items()
@@ -161,7 +214,7 @@ def _spans_by_label(events: list[Event], duration_s: float) -> dict[str, list[Sp
     return {label: spans for label, spans in within.items() if spans}
 
 
-def _matching(word: str, labels: dict[str, list[Span]]) -> list[str]:
+def _matching(word: str, labels: Iterable[str]) -> list[str]:
     """Match in any case and spacing, with or without a type such as BrainVision's `Stimulus/`."""
 
     def plain(text: str) -> str:

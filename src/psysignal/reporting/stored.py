@@ -82,7 +82,10 @@ class StoredStudy:
     @cached_property
     def prespecified(self) -> Result | None:
         """psysignal's own model for this input, where it was run."""
-        names = {self.signal.reporting.headline + end for end in ("", *self.dataset.contrasts)}
+        headline, signal = self.signal.reporting.headline, BODY_SIGNALS.get(self.signal.name)
+        if signal and signal.event_related and "erp" in self.dataset.cleaning:
+            headline = signal.event_related.experiment
+        names = {headline + end for end in ("", *self.dataset.contrasts)}
         return next((result for result in self.results if result.name in names), None)
 
     @property

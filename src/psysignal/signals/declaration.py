@@ -16,7 +16,7 @@ import numpy as np
 from psysignal.runtime.imports import load_object
 from psysignal.signals.description import Description
 from psysignal.signals.quality import Quality
-from psysignal.signals.recordings import CommonSettings, FileForm, Recording, Windows
+from psysignal.signals.recordings import CommonSettings, FileForm, Recording, Sampled, Windows
 
 Function_co = TypeVar("Function_co", covariant=True)
 Settings = dict[str, Any]
@@ -67,6 +67,18 @@ class Measurer(Protocol):
 class Describer(Protocol):
     def __call__(self, recording: Recording, clean: bool, /, **options: Any) -> Description:
         """Return a recording's row of features.csv, and its picture for the report."""
+
+
+class TrialDescriber(Protocol):
+    def __call__(
+        self,
+        recordings: Sequence[Sampled],
+        epoching: Any,
+        components: Sequence[str],
+        rate: float,
+        /,
+    ) -> Description:
+        """Return the measures of the pooled trials of one person's recordings."""
 
 
 class Profiler(Protocol):
@@ -134,6 +146,14 @@ class Conversion:
 
 
 @dataclass(frozen=True, kw_only=True)
+class EventRelated:
+    """What stands in for a signal's usual describer and experiments when it is cut at events."""
+
+    describer: ImportPath[TrialDescriber]
+    experiment: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Input:
     """Whatever an experiment can name as its `signal`."""
 
@@ -181,6 +201,7 @@ class BodySignal(Recorded):
     describer: ImportPath[Describer]
     describer_options: tuple[str, ...] = ()  # its keywords, which a flag or the config may set
     profiler: ImportPath[Profiler]
+    event_related: EventRelated | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,7 +38,8 @@ def fingerprint_of(recording: Recording, weights: Sequence[Path] = ()) -> list[A
         stamps, marked = None, [*recording.bad, *map(list, recording.spoiled)]
         if isinstance(recording, Epochs):
             stamps = hashlib.sha256(recording.clock_s.tobytes()).hexdigest()
-        return [content_digest(recording), *montage, stamps, digests, *marked]
+        trials = [vars(recording.trials)] if recording.trials else []
+        return [content_digest(recording), *montage, stamps, digests, *marked, *trials]
     stamps = hashlib.sha256(recording.beat_times_s.tobytes()).hexdigest()
     marks = [] if recording.marks is None else [hashlib.sha256(recording.marks.data).hexdigest()]
     return list(recording.origin) or [content_digest(recording), (), 0, stamps, marks]

@@ -50,6 +50,20 @@ class RRSeries:
 
 
 @dataclass(frozen=True)
+class Trials:
+    """The onsets of the events at which an EEG is cut, by their names, and the joins in it.
+
+    Where the samples are ready epochs, end to end, `span_s` has the times of an epoch's first and
+    last sample. `reference` is that in which cleaned trials are averaged.
+    """
+
+    onsets_s: dict[str, list[float]]
+    joins_s: Sequence[float] = ()
+    span_s: Sequence[float] | None = None
+    reference: str = "recorded"
+
+
+@dataclass(frozen=True)
 class Sampled:
     """An EEG or an ECG.
 
@@ -75,6 +89,8 @@ class Sampled:
     machine : dict
         What the recording machine measured: `qt_ms`, `pr_ms`, `qrs_ms` and `pacing_spikes`.
         `pacemaker` is 1 where the file says that there is one.
+    trials : Trials, optional
+        The events that an EEG was read for.
 
     Examples
     --------
@@ -91,6 +107,7 @@ class Sampled:
     bad: tuple[str, ...] = ()
     microvolts: dict[str, float] = field(default_factory=dict)
     machine: dict[str, float] = field(default_factory=dict)
+    trials: Trials | None = None
 
     @property
     def duration_s(self) -> float:

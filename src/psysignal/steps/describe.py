@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -31,11 +30,13 @@ if TYPE_CHECKING:
 class Settings:
     """Each signal's describer and its `options`.
 
-    By signal, `uncleaned` has the key of recordings that are stored just as they were read.
+    By signal, `uncleaned` has the key of recordings that are stored just as they were read, and
+    `of_trials` the further keywords of a describer that pools a person's trials.
     """
 
     describers: dict[str, str]
     options: dict[str, dict[str, str]]
+    of_trials: dict[str, dict[str, Any]]
     uncleaned: dict[str, str] = field(compare=False)
     dataset: DatasetRecipe = field(compare=False)
 
@@ -54,14 +55,21 @@ def plan(planner: Planner, dataset: str) -> Plan:
     study = planner.study
     whole, uncleaned = study.dataset(dataset), study.uncleaned(dataset)
     describers, code, seconds, person_mb = {}, [*planner.dataset_code(dataset)], 2.0, 0.0
-    options = {}
+    options, of_trials = {}, {}
     for substudy in study.described(dataset):
         part = study.dataset(dataset, substudy)
         signal = BODY_SIGNALS[part.signal]
         describers[signal.name] = str(signal.describer)
         if "reference" in signal.describer_options:
             options[signal.name] = {"reference": study.reference(dataset, substudy)}
-        code += [part.reader, signal.describer]
+        if signal.event_related and "erp" in part.cleaning:
+            describers[signal.name] = str(signal.event_related.describer)
+            of_trials[signal.name] = {
+                "epoching": part.cleaning["erp"],
+                "components": (study.config.erp or {}).get("components") or [],
+                "sampling_rate_hz": part.cleaning["sampling_rate_hz"],
+            }
+        code += [part.reader, describers[signal.name]]
         person_mb = max(person_mb, part.megabytes / len(part.people))
         seconds += 4 * signal.read_seconds * part.megabytes
         if signal.name not in uncleaned:
@@ -69,7 +77,7 @@ def plan(planner: Planner, dataset: str) -> Plan:
     as_read = {signal: source for signal, source in uncleaned.items() if signal in describers}
     keys = {signal: source.cleaning_key for signal, source in as_read.items()}
     return Plan(
-        Settings(describers, options, keys, study.recipe(dataset)),
+        Settings(describers, options, of_trials, keys, study.recipe(dataset)),
         inputs={
             "sources": planner.sources(dataset, whole.sources),
             "recordings": planner.recordings(dataset, as_read.values()),
@@ -100,11 +108,15 @@ def run(settings: Settings, sources: list[Path], recordings: list[Path], feature
             dataset.inputs.get(signal, dataset),
             by_key.get(settings.uncleaned.get(signal, "")),
         )
-        describe = partial(load_object(describer), **settings.options.get(signal, {}))
-        described[signal] = {
-            person.key: of_person(list(map(describe, _recordings(part, person, sources, stored))))
-            for person in part.people
-        }
+        describe, described[signal] = load_object(describer), {}
+        for person in part.people:
+            files = _recordings(part, person, sources, stored)
+            if signal in settings.of_trials:
+                description = describe(list(files), **settings.of_trials[signal])
+            else:
+                options = settings.options.get(signal, {})
+                description = of_person([describe(file, **options) for file in files])
+            described[signal][person.key] = description
     write_descriptions(features.with_name(DESCRIPTIONS), described)
     table = _side_by_side(described).reindex([person.key for person in dataset.people])
     names, values = list(table), table.to_numpy()

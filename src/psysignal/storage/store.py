@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from psysignal.signals.recordings import Recording, RRSeries, Sampled, Windows
+from psysignal.signals.recordings import Recording, RRSeries, Sampled, Trials, Windows
 from psysignal.storage.tables import Columns, read_part, read_table, write_parts, write_table
 
 
@@ -18,6 +18,8 @@ def write_recordings(path: Path, parts: list[Recording], **about: Any) -> None:
     if isinstance(first := parts[0], Sampled):
         about |= {"sampling_rate_hz": first.sampling_rate_hz, "marks": first.marks}
         about["spoiled"] = [part.spoiled for part in parts if isinstance(part, Sampled)]
+    if trials := [vars(part.trials) for part in parts if isinstance(part, Sampled) and part.trials]:
+        about["trials"] = trials
     beats = [part for part in parts if isinstance(part, RRSeries)]
     if any(part.marks is not None for part in beats):
         marks = [np.zeros(len(part.rr_ms)) if part.marks is None else part.marks for part in beats]
@@ -46,7 +48,8 @@ def read_recordings(path: Path) -> tuple[list[Recording], dict[str, Any]]:
             values = np.stack([column[rows] for column in columns.values()], axis=1)
             rate, spoiled = about["sampling_rate_hz"], about.get("spoiled")
             marked = {"marks": about["marks"], "spoiled": spoiled[part] if spoiled else ()}
-            parts.append(Sampled(values, tuple(columns), rate, **marked))
+            trials = Trials(**about["trials"][part]) if "trials" in about else None
+            parts.append(Sampled(values, tuple(columns), rate, **marked, trials=trials))
     return parts, about
 
 

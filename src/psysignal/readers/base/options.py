@@ -16,6 +16,8 @@ RR, EEG, ECG = KINDS = ("rr", "eeg", "ecg")  # as released
 ACTIVITY = "activity"
 ALL_KINDS = (*KINDS, ACTIVITY)
 _CROP = re.compile(r"[(\[]?(\d+\.?\d*)?s?[,;–-](\d+\.?\d*)?s?[)\]]?")
+_EPOCH = re.compile(r"[(\[]?([-+]?\d*\.?\d+)s?[,;:]([-+]?\d*\.?\d+)s?[)\]]?")
+_EPOCH_LENGTHS_S = (0.05, 30)
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ class ReadOptions:
         FROM,TO in seconds from the recording's start. Either may be empty.
     timezone : str, optional
         The wearer's zone, such as "Europe/Oslo", for activity stamped in UTC or with an offset.
+    events : sequence of str
+        The labels of the events at which an EEG is cut into trials.
+    epoch : str, optional
+        FROM,TO of a trial, in seconds from its event.
 
     Examples
     --------
@@ -75,10 +81,22 @@ class ReadOptions:
     during: str | None = None
     crop: str | None = None
     timezone: str | None = None
+    events: tuple[str, ...] = ()
+    epoch: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("channels", "channel_names", "found"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        labels = self.events.split(",") if isinstance(self.events, str) else self.events
+        object.__setattr__(self, "events", tuple(str(label).strip() for label in labels))
+        if len(set(self.events)) < len(self.events):
+            raise ConfigError(f"--events names an event twice: {', '.join(self.events)}")
+        if (span := self.epoch_s) and not _EPOCH_LENGTHS_S[0] <= span[1] - span[
+            0
+        ] <= _EPOCH_LENGTHS_S[1]:
+            raise ConfigError(
+                f"--epoch takes FROM,TO in seconds, such as -0.1,0.8, not '{self.epoch}'"
+            )
         if self.kind:
             object.__setattr__(self, "kind", self.kind.strip().lower())
             if self.kind not in ALL_KINDS:
@@ -108,6 +126,14 @@ class ReadOptions:
         if not (bounds := _CROP.fullmatch(str(self.crop or ",").replace(" ", ""))):
             return math.nan, math.nan
         return float(bounds[1] or 0), float(bounds[2] or math.inf)
+
+    @property
+    def epoch_s(self) -> tuple[float, float] | None:
+        """Return the start and end that `epoch` asks for, or NaN if it cannot be read."""
+        if not self.epoch:
+            return None
+        bounds = _EPOCH.fullmatch(str(self.epoch).replace(" ", "").replace("−", "-"))
+        return (float(bounds[1]), float(bounds[2])) if bounds else (math.nan, math.nan)
 
     @property
     def interval_ms(self) -> float | None:

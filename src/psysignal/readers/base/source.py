@@ -56,7 +56,8 @@ class Source:
     `text` stands for the file's own, where a table has been taken out of another format. `taken`
     says what was read and why. `left_out` lists what is plainly something else; whatever might
     belong to the recording is in `warnings` too. `events` are the file's markers, and
-    `conditions` has the spans of each label that lasts long enough to be one.
+    `conditions` has the spans of each label that lasts long enough to be one. In a file of
+    epochs, `epoch_start_s` is the time of each one's first sample from its event.
     """
 
     path: Path
@@ -67,6 +68,7 @@ class Source:
     warnings: list[str] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     conditions: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+    epoch_start_s: float | None = None
 
     @property
     def suffix(self) -> str:

@@ -69,6 +69,7 @@ def _joined_epochs(source: Source, epochs: Any) -> Any:
 
     values, labels = epochs.get_data(), {code: name for name, code in epochs.event_id.items()}
     length_s = values.shape[2] / epochs.info["sfreq"]
+    source.epoch_start_s = float(epochs.tmin)
     for number, code in enumerate(epochs.events[:, 2]):
         source.events.append(Event(labels[code], number * length_s, length_s))
         source.events += [Event(EPOCH_JOIN, number * length_s)] if number else []

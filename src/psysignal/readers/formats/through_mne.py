@@ -158,9 +158,21 @@ def _open_eeglab(source: Source) -> Any:
         if "trials" not in str(error):
             raise
     try:
-        return mne.read_epochs_eeglab(source.path, verbose="error")
+        epochs = mne.read_epochs_eeglab(source.path, verbose="error")
     except (ValueError, TypeError, AttributeError, IndexError, KeyError):
         raise source.refusal("an epoched EEGLAB set whose epochs cannot be joined") from None
+    # MNE names an epoch after all the events in it, and only that at time 0 is its own.
+    notes = mne.read_annotations(source.path)
+    rate, length = epochs.info["sfreq"], len(epochs.times)
+    numbers, places = np.divmod(np.rint(notes.onset * rate).astype(int), length)
+    at_zero = np.abs(places + epochs.tmin * rate) <= 1.5
+    if set(numbers[at_zero]) == set(range(len(epochs))):
+        labels = np.array([re.sub(r"(?<=\d)\.0$", "", label) for label in notes.description])
+        of_epochs = (labels[at_zero & (numbers == number)] for number in range(len(epochs)))
+        names, codes = np.unique(["/".join(np.unique(at)) for at in of_epochs], return_inverse=True)
+        epochs.events[:, 2] = codes
+        epochs.event_id = {name: code for code, name in enumerate(names.tolist())}
+    return epochs
 
 
 def _open_fif(source: Source) -> Any:

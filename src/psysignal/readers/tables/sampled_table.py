@@ -131,6 +131,7 @@ def read_samples(
             source.events += marker_events(column[rows], rate)
         restarts = np.searchsorted(rows, clock.restarts if clock else [])
         source.events += [Event(EPOCH_JOIN, sample / rate) for sample in restarts.tolist()]
+        source.epoch_start_s = clock.first_s if clock and clock.restarts else None
     above = (
         units.voltage_in(line) for line in source.preamble if re.search(r"(?i)unit|einheit", line)
     )

@@ -34,6 +34,7 @@ class TimeColumn:
         self.uneven = False
         self.in_epochs = False  # so that time may start again
         self.restarts: list[int] = []
+        self.first_s = 0.0
         self._last: list[float | str] = []
         self._seconds, self._steps = 0.0, 0
         self._gaps: list[tuple[int, float]] = []
@@ -79,6 +80,8 @@ class TimeColumn:
             raise InputError(
                 path, cause or f"a time in column {self.column + 1} is missing or unreadable"
             )
+        if self.unit_s and not len(self._last):
+            self.first_s = float(cells[0] * self.unit_s)
         steps = np.diff(times)
         first_row += 1 - len(self._last)
         if self.in_epochs and (restarts := steps < 0).any():

@@ -42,10 +42,13 @@ SHARED: dict[str, Any] = {
 }
 
 
-def signal_document(signal: str, *templates: str, **context: Any) -> Document:
+def signal_document(
+    signal: str, *templates: str, of_trials: bool = False, **context: Any
+) -> Document:
     """Return a document with a signal's macros first, and its tables and figures as `view`."""
     view = import_module(path) if (path := INPUTS[signal].reporting.page) else None
-    return Document(f"signals/{signal}", *templates, view=view, **SHARED | context)
+    of_signal = ["signals/erp"] * of_trials + [f"signals/{signal}"]
+    return Document(*of_signal, *templates, view=view, **SHARED | context)
 
 
 class DatasetPage:
@@ -83,7 +86,9 @@ class DatasetPage:
 
     def _document(self, signal: str, numbering: bool = True) -> Document:
         templates = (f"targets/{self.study.dataset.target}", "dataset", "methods", "results")
-        return signal_document(signal, *templates, numbering=numbering, **self._context)
+        whole = self.study.dataset
+        context = self._context | {"of_trials": "erp" in whole.inputs.get(signal, whole).cleaning}
+        return signal_document(signal, *templates, numbering=numbering, **context)
 
     def _for_each(
         self,

@@ -21,6 +21,7 @@ from psysignal.reporting.figures.style import group_style, panels, width_for
 from psysignal.reporting.measures import Descriptions, Differences, Shown, polyline, thumbnail
 from psysignal.reporting.parts.html import Html, Rows
 from psysignal.reporting.parts.panels import Panels
+from psysignal.reporting.signals import erp
 from psysignal.results import papers
 from psysignal.results.claims import cell_title
 from psysignal.results.experiment import Result
@@ -39,7 +40,13 @@ LISTED = (
 )
 
 
+def listed(descriptions: Descriptions) -> Sequence[Shown]:
+    return erp.listed(descriptions) if erp.has_trials(descriptions) else LISTED
+
+
 def thumbnails(descriptions: Descriptions) -> list[Html]:
+    if erp.has_trials(descriptions):
+        return erp.thumbnails(descriptions)
     everyone = np.array([spectra["all"] for spectra in descriptions.pictures("spectra")], float)
     known = everyone[np.isfinite(everyone)]
     low, high = (np.percentile(known, [0.2, 99.8]) + np.array([-3, 3])) if len(known) else (0, 1)
@@ -89,6 +96,8 @@ def _places(descriptions: Descriptions) -> tuple[list[str], list[str]]:
 
 
 def differences(descriptions: Descriptions) -> Differences:
+    if erp.has_trials(descriptions):
+        return erp.differences(descriptions)
     regions, channels = _places(descriptions)
     return Differences(descriptions, [*_WHOLE, *_powers(["", *regions])], _powers(channels))
 

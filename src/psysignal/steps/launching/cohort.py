@@ -25,6 +25,7 @@ from psysignal.cohort.sufficiency import check_experiments
 from psysignal.cohort.visits import order_visits
 from psysignal.datasets.cohort import dataset_of
 from psysignal.datasets.design import design_with_covariates
+from psysignal.eeg.erp_settings import choose_epoching
 from psysignal.errors import ConfigError, InputError, suggest
 from psysignal.evaluation.design.adjustment import leaves_out
 from psysignal.evaluation.statistics.confounds import why_not_adjustable
@@ -86,7 +87,7 @@ def check_cohort(
     if columns := read_columns(sheet, config["site_column"]):
         say(overview(columns))
     recordings = survey.survey(sheet, progress(sheet.entries, "Checking recordings"), reading)
-    manifest = _manifest(sheet, recordings, reading)
+    manifest = _manifest(sheet, recordings, reading, config)
     options = {"cohort": {"manifest": str(Path(str(config["results"])).expanduser() / MANIFEST)}}
     config = make_config(config, asked, manifest, sheet, recordings)
     config |= {
@@ -149,10 +150,22 @@ def _check_results_folder(results: Path, sheet: Sheet, experiments: Collection[s
                 raise InputError(path, "is of no earlier run, and would be overwritten")
 
 
-def _manifest(sheet: Sheet, recordings: list[survey.Facts], reading: ReadOptions) -> Manifest:
+def _manifest(
+    sheet: Sheet, recordings: list[survey.Facts], reading: ReadOptions, config: dict[str, Any]
+) -> Manifest:
+    erp = config.get("erp") or {}
+    if not reading.events and (reading.epoch or erp.get("components")):
+        raise ConfigError("--epoch and --component need --events")
+    if reading.events and not (sheet.problems or any(facts.trials for facts in recordings)):
+        raise ConfigError("--events is for an EEG, and no file holds one")
     inputs, channels = [], list(dict.fromkeys(map(channel_name, reading.channels)))
     for of_signal in survey.by_signal(recordings).values():
         cleaning = survey.common_cleaning(sheet, of_signal, channels)
+        if trials := [facts.trials for facts in of_signal if facts.trials]:
+            sheet.refuse_problems()
+            montage = cleaning["channels"], cleaning["sampling_rate_hz"]
+            reference = config.get("reference")
+            cleaning["erp"] = choose_epoching(trials, *montage, reading.epoch_s, reference, erp)
         inputs.append(make_manifest(of_signal, cleaning, reading.sampling_rate_hz, sheet))
     if sheet.selection.predictors:
         predictors = checked(sheet, read_predictors(sheet))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from psysignal.cohort.entries import Sheet
@@ -22,6 +22,7 @@ from psysignal.planning.experiments import (
 )
 from psysignal.planning.overrides import shipped_config
 from psysignal.planning.signals import INPUTS
+from psysignal.signals.declaration import BodySignal
 
 _BY_SITE = "leave_one_site_out"
 
@@ -53,7 +54,7 @@ def make_config(
         and entry.family.partition("-")[0] not in shipped
         and not entry.adjust
     ]
-    usual = [name for signal in parts for name in INPUTS[signal].experiments]
+    usual = [name for part in parts.values() for name in _usual_experiments(config, part)]
     config["select"] = config["select"] or [*usual, *added]
     for of_signal in by_signal(recordings).values():
         _suit_length(config, shipped, of_signal, sheet)
@@ -64,6 +65,19 @@ def make_config(
     elif config["harmonise"]:
         raise ConfigError("--harmonise needs --site-column")
     return config
+
+
+def _usual_experiments(config: dict[str, Any], part: Manifest) -> Sequence[str]:
+    """Name an input's default experiments. One for trials also takes their place in a stack."""
+    signal = INPUTS[part["signal"]]
+    if not (isinstance(signal, BodySignal) and signal.event_related and "erp" in part["cleaning"]):
+        return signal.experiments
+    of_trials = signal.event_related.experiment
+    for entry in (entry for entry in config["experiments"].values() if "combines" in entry):
+        entry["combines"] = [
+            of_trials if name in signal.experiments else name for name in entry["combines"]
+        ]
+    return [of_trials]
 
 
 def _suit_length(
