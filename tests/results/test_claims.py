@@ -140,4 +140,5 @@ def test_the_page_and_the_terminal_show_the_verdicts_and_what_remains_without_le
     assert text.endswith("Zavoyskih 2019: not run")
     tables = "".join(path.read_text() for path in tmp_path.glob("report/paper/reproduction_t*"))
     assert "bagging (z-score),warsaw,0.812,0.833 (0.733 to 0.883),0.600" in tables
+    assert ",reproduced,Rule: " in tables
     assert (tmp_path / "report/paper/reproduction_figure1.pdf").exists()

@@ -1,10 +1,11 @@
 # `make demo`: every rule, on small simulated cohorts, with short training.
+# The effects are planted, and are strong enough for so few people to show them.
 
 results: results/demo
 datasets: [simulated_rr, simulated_groups, simulated_eeg, simulated_ecg]
 dataset_options:
-  simulated_rr: {people: 10}
-  simulated_eeg: {people: 12}
+  simulated_rr: {people: 10, effect: 8}
+  simulated_eeg: {people: 12, effect: 3}
   simulated_ecg: {people: 8}
 folds: 2
 select:

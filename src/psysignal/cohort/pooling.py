@@ -12,7 +12,7 @@ from psysignal.evaluation.design.cells import NOTHING, plain_word
 from psysignal.evaluation.design.labels import diagnosis_in
 
 _DIAGNOSIS = re.compile(r"(\w+ )?(diagnos\w*|dx|icd|dsm)( ?\w+)?")
-_ICD_CODE = re.compile(r"[a-z]\d\d[\d. ]*")
+_ICD_CODE = re.compile(r"\b[a-z]\d\d\b")
 _VISIT = re.compile(r"(visit|session|ses|time ?point|time|wave|phase|week|run)( ?(id|no|number))?")
 _TASK = re.compile(r"task|paradigm|condition|eyes")
 _FAMILY = re.compile(
@@ -60,7 +60,7 @@ def _counted(pairs: Iterable[tuple[str, str]]) -> list[str]:
     """Return each word with its number of people, from pairs of a person and a word."""
     counts = Counter(word for _, word in dict.fromkeys(pairs) if word)
     return [
-        f"{word.upper() if _ICD_CODE.fullmatch(word) else word} ({count})"
+        f"{_ICD_CODE.sub(lambda code: code[0].upper(), word)} ({count})"
         for word, count in counts.most_common()
     ]
 

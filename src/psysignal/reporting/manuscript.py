@@ -12,6 +12,7 @@ from typing import Any
 import docx
 from docx.enum.text import WD_COLOR_INDEX
 from docx.shared import Inches, Pt, RGBColor
+from markupsafe import escape
 
 from psysignal.reporting.document import Document, Picture, Table, capitalised, plain
 from psysignal.reporting.parts.html import Rows, columns_of
@@ -117,7 +118,7 @@ def _write_for_word(path: str, text: str) -> None:
 def _grid(rows: Rows) -> list[list[str]]:
     """Return the titles and the cells. An experiment's name means nothing to a paper's reader."""
     columns = [name for name in columns_of(rows) if name != "experiment" or "model" not in rows[0]]
-    return [columns, *([str(row.get(name, "")) for name in columns] for row in rows)]
+    return [columns, *([plain(escape(row.get(name, ""))) for name in columns] for row in rows)]
 
 
 def _write_table(path: Path, rows: Rows) -> None:
