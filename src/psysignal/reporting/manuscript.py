@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import docx
+from docx.enum.section import WD_ORIENT
 from docx.enum.text import WD_COLOR_INDEX
 from docx.shared import Inches, Pt, RGBColor
 from markupsafe import escape
@@ -23,7 +24,7 @@ from psysignal.storage.spreadsheets import write_csv
 _WORD_KNOWS_UTF_8 = "\ufeff"
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?")
 _BLOCK = re.compile(r"(?s)<(h4|p|aside)>(.*?)</\1>")
-_TEXT_INCHES = 6.5
+_TEXT_INCHES, _TABLE_INCHES = 6.5, 9
 
 
 def paragraphs(markup: str) -> list[tuple[str, str]]:
@@ -78,10 +79,12 @@ class Manuscript:
         _add_blocks(word, [("aside", _gap(asked))])
         word.add_heading("References", 1)
         _add_blocks(word, (("p", reference.text) for reference in self.references))
-        word.add_heading("Tables", 1).paragraph_format.page_break_before = True
+        _turn_the_page(word)
+        word.add_heading("Tables", 1)
         for table in self.page.tables.values():
             _add_table(word, table)
-        word.add_heading("Figures", 1).paragraph_format.page_break_before = True
+        _turn_the_page(word)
+        word.add_heading("Figures", 1)
         for picture in self.page.pictures.values():
             width = Inches(min(picture.inches, _TEXT_INCHES))
             word.add_picture(io.BytesIO(picture.files["png"]), width)
@@ -149,6 +152,13 @@ def _blank_document() -> Any:
     return word
 
 
+def _turn_the_page(word: Any) -> None:
+    """Start a section in the other orientation, since tables need the width."""
+    section = word.add_section()
+    section.page_width, section.page_height = section.page_height, section.page_width
+    section.orientation = WD_ORIENT(section.page_width > section.page_height)
+
+
 def _add_blocks(word: Any, blocks: Iterable[tuple[str, str]]) -> None:
     for kind, text in blocks:
         run = word.add_paragraph(style="Heading 2" if kind == "h4" else None).add_run(
@@ -170,10 +180,10 @@ def _add_table(word: Any, table: Table) -> None:
     titles = [
         title if len(title.split()[0].rstrip(",")) < 2 else capitalised(title) for title in titles
     ]
-    lengths = [min(24, max(7, *map(len, column))) for column in zip(*cells, strict=True)]
+    lengths = [min(24, max(11, *map(len, column))) for column in zip(*cells, strict=True)]
     grid = word.add_table(0, len(titles), "Table Grid")
     for column, length in zip(grid.columns, lengths, strict=True):
-        column.width = Inches(_TEXT_INCHES * length / sum(lengths))
+        column.width = Inches(_TABLE_INCHES * length / sum(lengths))
     for row in (titles, *cells):
         for cell, text in zip(grid.add_row().cells, row, strict=True):
             cell.paragraphs[0].paragraph_format.keep_with_next = len(cells) < 25

@@ -96,11 +96,11 @@ def flow(rows: Rows) -> Panels | None:
         is_aside = row["step"].startswith(("Excluded", "With"))
         at = (0.72 if is_aside else 0.25, middle)
         drawn = axes.text(*at, "\n".join(text), ha="center", va="center", size=7.5, bbox=box)
-        if start := (0.25, middle) if is_aside else previous:
-            axes.annotate(
-                "", at, start, arrowprops=arrow | {"patchB": drawn.get_bbox_patch()}, zorder=1
-            )
-        previous = previous if is_aside else at
+        if previous:
+            start = (0.25, middle) if is_aside else previous.get_position()
+            boxes = {"patchA": previous.get_bbox_patch(), "patchB": drawn.get_bbox_patch()}
+            axes.annotate("", at, start, arrowprops=arrow | boxes)
+        previous = previous if is_aside else drawn
     axes.set(xlim=(0, 1), ylim=(lines.sum(), 0))
     axes.axis("off")
     return figure

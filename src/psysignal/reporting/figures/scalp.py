@@ -49,7 +49,7 @@ def maps(channels: Sequence[str], rows: dict[str, Row], scale: str) -> Panels:
             axes.set_title(title)
     else:
         heads = {f"{title} {name}": one for title, row in rows.items() for name, one in row.items()}
-        height = 1.3 + 0.5 / len(rows)
+        height = 1.3 + 0.5 / len(rows) + 0.12 * next(iter(rows)).count("\n")
         figure, grid = panels(len(heads), len(columns), height, narrow_columns=3)
         for axes, (title, (own, marked)) in zip(grid, heads.items(), strict=True):
             image = _draw_head(axes, places, own, marked, colours)
