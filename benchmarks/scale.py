@@ -1,6 +1,6 @@
-"""Time and memory of each stage on simulated cohorts of the usual size and of ten times that.
+"""Time and memory of each step on simulated cohorts of the usual size and of ten times that.
 
-python benchmarks/scale.py rr|eeg [--factors 1 10] [--cores 2] [--step 25]
+python benchmarks/scale.py rr|eeg|table [--factors 1 10] [--cores 2] [--step 25]
 """
 
 from __future__ import annotations
@@ -10,6 +10,8 @@ import json
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from measure import snakemake
 
 from psysignal.reporting.pages.index import step_usage
@@ -23,11 +25,15 @@ COHORTS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("signal", choices=COHORTS)
+    parser.add_argument("signal", choices=[*COHORTS, "table"])
     parser.add_argument("--factors", type=int, nargs="+", default=[1, 10])
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--step", type=int, default=25, help="score every n-th RR segment")
     options = parser.parse_args()
+    if options.signal == "table":
+        for factor in options.factors:
+            run_table(1000 * factor, options.cores)
+        return
     dataset, (experiment, size) = f"simulated_{options.signal}", COHORTS[options.signal]
     changes: dict[str, object] = {"protocols": ["person_kfold"]}
     if options.signal == "rr":
@@ -45,11 +51,26 @@ def main() -> None:
             Path(name, "scale.json").write_text(json.dumps(config))
             seconds = snakemake(Path(name), options.cores, "--configfile", "scale.json")
             print(f"{size['people'] * factor} people, {experiment}: {seconds:.0f} s")
-            for stage, usage in step_usage(Path(name, "results"), dataset).items():
-                print(
-                    f"  {stage:7}{len(usage):5} jobs {usage[:, 1].sum():8.1f} CPU s "
-                    f"{usage[:, 2].max():7.0f} MB"
-                )
+            print_steps(Path(name, "results"), dataset)
+
+
+def run_table(people: int, cores: int) -> None:
+    labels = np.arange(people) % 2
+    values = np.random.default_rng(0).normal(size=(people, 20)) + 0.1 * labels[:, None]
+    sheet = pd.DataFrame(values.round(3)).add_prefix("x").assign(label=labels)
+    with tempfile.TemporaryDirectory() as name:
+        sheet.to_csv(Path(name, "sheet.csv"), index_label="person")
+        seconds = snakemake(Path(name), cores, "--config", "samples=sheet.csv", "predictors=x*")
+        files = (path for path in Path(name, "results/cohort").rglob("*") if path.is_file())
+        sizes = {path.stat().st_ino: path.stat().st_size for path in files}  # a link counts once
+        print(f"{people} people, table: {seconds:.0f} s, {sum(sizes.values()) / 1e6:.1f} MB")
+        print_steps(Path(name, "results"), "cohort")
+
+
+def print_steps(results: Path, dataset: str) -> None:
+    for step, usage in step_usage(results, dataset).items():
+        cpu_s, peak_mb = usage[:, 1].sum(), usage[:, 2].max()
+        print(f"  {step:7}{len(usage):5} jobs {cpu_s:8.1f} CPU s {peak_mb:7.0f} MB")
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from psysignal.datasets.substudies import holding
 from psysignal.eeg.reference import choose_reference
 from psysignal.errors import ConfigError, PsysignalError, suggest
 from psysignal.planning import experiments
-from psysignal.planning.batches import make_batches
+from psysignal.planning.batches import MOST_PEOPLE, MOST_ROWS, make_batches
 from psysignal.planning.config import Config
 from psysignal.planning.experiments import Experiment
 from psysignal.planning.job import DatasetRecipe, make_dataset
@@ -148,7 +148,7 @@ class Study:
         """Return how long reading one person's files is likely to take."""
         data = self.dataset(dataset, substudy)
         if data.signal not in RECORDED:
-            return 0.02
+            return 0.002
         seconds = 0.02 + RECORDED[data.signal].read_seconds * data.megabytes / len(data.people)
         return seconds + (10 if self.converts(dataset, substudy) else 0)
 
@@ -159,7 +159,9 @@ class Study:
 
     def batches(self, dataset: str, substudy: str = "") -> dict[str, list[Person]]:
         if (key := (dataset, substudy)) not in self._batches:
-            self._batches[key] = make_batches(self.dataset(*key).people, self.reading_seconds(*key))
+            part = self.dataset(*key)
+            most = MOST_PEOPLE if part.signal in RECORDED else MOST_ROWS
+            self._batches[key] = make_batches(part.people, self.reading_seconds(*key), most)
         return self._batches[key]
 
     def wave_datasets(self) -> list[str]:

@@ -109,7 +109,7 @@ def plan(planner: Planner, dataset: str, experiment: str) -> Plan:
         tables=_tables_of(planner, dataset, chosen),
         basis=basis(study, dataset, experiment),
         needs=Needs(
-            mem_mb=800 + 3 * described.megabytes + 3 * len(described.people),
+            mem_mb=800 + 3 * described.megabytes + min(3 * len(described.people), 1500),
             minutes=10,
             peak_mb=200,
             seconds=1,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from psysignal.datasets.base import Person
-from psysignal.planning.job import DatasetRecipe, Plan, make_dataset
+from psysignal.planning.job import DatasetRecipe, Needs, Plan, make_dataset
 from psysignal.storage.store import write_windows
 from psysignal.tabular.rows import case_digest, cut
 
@@ -30,6 +30,7 @@ def plan(planner: Planner, dataset: str, substudy: str, people: list[Person]) ->
         code=planner.dataset_code(dataset),
         data=[columns, [person.fingerprint for person in people]],
         expendable=True,
+        needs=Needs(seconds=0.3 + 0.002 * len(people)),
     )
 
 
