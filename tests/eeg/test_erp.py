@@ -165,6 +165,13 @@ def test_another_rate_or_order_of_events_gives_the_same_waves(tmp_path):
     assert np.abs(waves[0] - waves[1]).max() < 5 < np.abs(waves[0]).max() / 10
 
 
+def test_codes_stand_for_the_events_in_the_order_given(tmp_path):
+    (raw := oddball(0)).annotations.rename({"standard": "1", "deviant": "2"})
+    _, epoching = cleaned(path := saved(raw, tmp_path / "a_raw.fif"), events="1,2")
+    swapped = cleaned(path, epoching=epoching, events="2,1")[0].trials.onsets_s
+    assert (len(swapped["1"]), len(swapped["2"])) == (40, 80)
+
+
 def test_single_trials_hold_equally_many_of_each_event(tmp_path):
     trials = cut(cleaned(saved(oddball(0, 30), tmp_path / "a_raw.fif"))[0]).values
     assert trials.shape == (80, 91, 8)

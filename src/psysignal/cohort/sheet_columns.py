@@ -35,7 +35,7 @@ _TITLES = {
 _OPTION = re.compile(r"psysignal[:._ ]\s*(.+)")
 _OPTIONS = (
     *("kind", "unit", "column", "rows", "worksheet", "channels", "channel_names", "montage"),
-    *("during", "crop", "timezone"),
+    *("during", "crop", "timezone", "events"),
 )
 
 

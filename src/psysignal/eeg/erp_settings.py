@@ -45,7 +45,7 @@ def choose_epoching(
     is_epoched = any(trials.span_s for trials in files)
     low, high = None if is_epoched else BAND_HZ[0], BAND_HZ[1] if rate_hz > 2 * BAND_HZ[1] else None
     epoching = Epoching(
-        events=list(files[0].onsets_s),
+        events=list(asked.get("events", files[0].onsets_s)),
         epoch_s=[start, end],
         band_hz=list(asked.get("band_hz", [low, high]) or [None, None]),
         baseline_s=asked.get("baseline_s", [start, 0] if start <= -1 / rate_hz < end else None),

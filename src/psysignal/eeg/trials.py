@@ -91,14 +91,15 @@ def _referenced(values: np.ndarray, channels: Sequence[str], reference: str) -> 
 
 
 def _onsets_by_event(recording: Sampled, events: list[str]) -> list[Sequence[float]]:
-    """Another clinic's codes stand for a saved model's events in the order given."""
+    """Another clinic's codes stand for the events in order. Words may come in any order."""
     onsets_s = recording.trials.onsets_s if recording.trials else {}
     if len(onsets_s) != len(events):
         raise PsysignalError(
             f"--events must name this file's events for {listed(events)}, in order"
         )
     by_name = {name.casefold(): onsets for name, onsets in onsets_s.items()}
-    if by_name.keys() == set(map(str.casefold, events)):
+    are_codes = any(character.isdigit() for character in "".join(events))
+    if by_name.keys() == set(map(str.casefold, events)) and not are_codes:
         return [by_name[event.casefold()] for event in events]
     return list(onsets_s.values())
 

@@ -156,6 +156,8 @@ def _manifest(
     erp = config.get("erp") or {}
     if not reading.events and (reading.epoch or erp.get("components")):
         raise ConfigError("--epoch and --component need --events")
+    if not reading.events and any(facts.trials for facts in recordings):
+        raise ConfigError("a column psysignal:events needs --events, which names them for everyone")
     if reading.events and not (sheet.problems or any(facts.trials for facts in recordings)):
         raise ConfigError("--events is for an EEG, and no file holds one")
     inputs, channels = [], list(dict.fromkeys(map(channel_name, reading.channels)))
@@ -165,7 +167,9 @@ def _manifest(
             sheet.refuse_problems()
             montage = cleaning["channels"], cleaning["sampling_rate_hz"]
             reference = config.get("reference")
-            cleaning["erp"] = choose_epoching(trials, *montage, reading.epoch_s, reference, erp)
+            cleaning["erp"] = choose_epoching(
+                trials, *montage, reading.epoch_s, reference, erp | {"events": reading.events}
+            )
         inputs.append(make_manifest(of_signal, cleaning, reading.sampling_rate_hz, sheet))
     if sheet.selection.predictors:
         predictors = checked(sheet, read_predictors(sheet))
