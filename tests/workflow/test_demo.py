@@ -73,8 +73,8 @@ def test_every_module_that_a_job_imported_is_covered_by_its_identity(demo):
         for path in (ROOT / "src/psysignal/steps").glob("*.py")
         if "def run(" in path.read_text()
     }
-    of_several = {"transfer", "tabulate", "fit_combined", "added_value"}
-    assert {stage for stage, _ in found} == stages - of_several  # datasets, or inputs
+    of_several = {"transfer", "tabulate", "fit_combined", "added_value", "notebook"}
+    assert {stage for stage, _ in found} == stages - of_several  # which the demo does not need
     assert any("psysignal.reporting.figures.performance" in modules for modules in found.values())
     for (step, order), modules in found.items():
         job = by_identity[json.loads(order)["record"]["identity"]]

@@ -21,7 +21,7 @@ class Settings:
 def plan(planner: Planner, notebook: str) -> Plan:
     settings = Settings(str(planner.study.notebooks[notebook]))
     inputs = reported(planner) | {"index": [planner.job("index")]}
-    return plan_page(settings, inputs, ["psysignal.results.folder.load_results"])
+    return plan_page(settings, inputs)
 
 
 def run(settings: Settings, results: Path, page: Path) -> None:

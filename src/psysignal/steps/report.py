@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from psysignal.planning.planner import Planner
 
 _READ = ("reporting/assets/*", "reporting/templates/**/*.j2", "results/*.csv")
+_OF_NOTEBOOKS = ("psysignal.results.folder.load_results", "psysignal.plots.performance.roc")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Settings:
 def plan(planner: Planner, dataset: str, substudy: str) -> Plan:
     from psysignal.evaluation.design.targets import TARGETS
     from psysignal.planning.outdated import basis
+    from psysignal.planning.signals import INPUTS
 
     study = planner.study
     part, signal = study.dataset(dataset, substudy), study.signal(dataset, substudy)
@@ -48,7 +50,7 @@ def plan(planner: Planner, dataset: str, substudy: str) -> Plan:
     }
     inputs["scores"] += [job for page in inputs["parts"] for job in page.plan.inputs["scores"]]
     sources = [source for chosen in experiments.values() for source in chosen.sources]
-    views = {study.signal(dataset, name).reporting.page for name in (substudy, *parts)}
+    views = {INPUTS[name].reporting.page for name in (part.signal, *part.inputs)}
     code = [*planner.dataset_code(dataset), target.scoring_path]
     code += sorted(f"{view}.__name__" for view in views if view)
     described = [*sources, *(study.experiments(dataset).values() if parts else ())]
@@ -90,7 +92,7 @@ def plan_page(
     return Plan(
         settings,
         inputs,
-        code=code,
+        code=[*_OF_NOTEBOOKS, *code],
         data=[data, list(map(file_digest, files))],
         needs=Needs(mem_mb=2000, minutes=15, peak_mb=300, seconds=4),
     )
