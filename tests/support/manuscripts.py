@@ -68,6 +68,7 @@ def _untied_numbers(text, folder, summaries, tables):
     triples += [
         (r["gap"], r["low"], r["high"]) for s in summaries for r in s["uses"].get("importance", ())
     ]
+    triples += [row[2:] for summary in summaries for row in summary["metrics"]]  # to the last digit
     stored = {tuple(f"{value or 0:z.{n}f}" for value in row) for row in triples for n in (2, 3)}
     # Group differences and predictive values are worked out for the report, and are in its tables.
     exported = "".join(path.read_text("utf-8") for path in tables).replace("−", "-")
@@ -78,15 +79,14 @@ def _untied_numbers(text, folder, summaries, tables):
     p_values += [s["permutation"].get(key) or 0 for s in summaries for key in ("p", "auc")]
     singles = [
         *p_values,
-        *(row[0] for row in triples),
+        *(row[0] or 0 for row in triples),
         *(a for f in frames if "auc" in f for a in f["auc"]),
     ]
     known = {f"{value:z.{n}f}" for value in singles for n in (2, 3, 4)}
     known |= {"0.5", "0.0001", *re.findall(_NUMBER, exported)}
     # Lengths and faults of the recordings are in no table of results.
-    rest = re.sub(
-        rf"{estimate}|lasted .*? (minutes|days)|\(mean .*?\)\. [^(]*(\(p.*?\))?", "", text
-    )
+    rest = re.sub(estimate, "", text)
+    rest = re.sub(r"lasted .*? (minutes|days)|\(mean .*?\)\. [^(.]*(\(p.*?\))?", "", rest)
     yield from (f"in no file: {n}" for n in re.findall(_NUMBER, rest) if n not in known)
     people = max(len({row[0] for row in summary["persons"]}) for summary in summaries)
     yield from [] if f"We analysed {people} people" in text else [f"not {people} people"]

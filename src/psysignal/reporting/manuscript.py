@@ -133,12 +133,16 @@ def _for_spreadsheet(text: str) -> str | float:
     """A spreadsheet takes a hyphen for the start of a formula, and a minus sign for text."""
     if _NEGATIVE.fullmatch(text):
         return float(text)
-    return text.replace("-", "−") if _NEGATIVE.match(text) else text
+    return _with_minus_signs(text)
+
+
+def _with_minus_signs(text: str) -> str:
+    return re.sub(r"(?<![\w)])-(?=\d)", "−", text)
 
 
 def _for_word(text: str) -> str:
     """Set minus signs, and drop the control characters that Word's XML cannot hold."""
-    return re.sub(r"(?<![\w)])-(?=\d)", "−", re.sub(r"[\x00-\x1f]", " ", text))
+    return _with_minus_signs(re.sub(r"[\x00-\x1f]", " ", text))
 
 
 def _blank_document() -> Any:
