@@ -95,8 +95,8 @@ class Manuscript:
 
 def write_tables_and_figures(page: Document, stem: Path) -> None:
     """Write each numbered item and their captions, and remove those of an earlier run."""
-    ours = re.compile(rf"{re.escape(stem.name)}_((figure|table)\d+|tripod)\.(svg|pdf|csv)")
-    for earlier in filter(lambda path: ours.fullmatch(path.name), stem.parent.glob("*")):
+    numbered = re.compile(rf"{re.escape(stem.name)}_((figure|table)\d+|tripod)\.(svg|pdf|csv)")
+    for earlier in filter(lambda path: numbered.fullmatch(path.name), stem.parent.glob("*")):
         earlier.unlink()
     for number, picture in enumerate(page.pictures.values(), 1):
         for ending in ("svg", "pdf"):
@@ -160,7 +160,8 @@ def _turn_the_page(word: Any) -> None:
     """Start a section in the other orientation, since tables need the width."""
     section = word.add_section()
     section.page_width, section.page_height = section.page_height, section.page_width
-    section.orientation = WD_ORIENT(section.page_width > section.page_height)
+    is_wide = section.page_width > section.page_height
+    section.orientation = WD_ORIENT.LANDSCAPE if is_wide else WD_ORIENT.PORTRAIT
 
 
 def _add_blocks(word: Any, blocks: Iterable[tuple[str, str]]) -> None:

@@ -32,13 +32,12 @@ class Panels(Figure):
 
     @property
     def description(self) -> str:
-        """For whoever cannot see it. Its caption stands beside that."""
-        sides = ((one.get_ylabel(), one.get_xlabel()) for one in self.grid)
+        """The figure in words, for whoever cannot see it. Its caption stands beside that."""
+        sides = ((axes.get_ylabel(), axes.get_xlabel()) for axes in self.grid)
         plots = dict.fromkeys(" against ".join(filter(None, pair)) for pair in sides)
-        titles = dict.fromkeys(" ".join(one.get_title().split()) for one in self.grid)
-        parts = {"A plot of": plots, "Panels:": titles}
-        known = {start: [one for one in own if one] for start, own in parts.items()}
-        return " ".join(f"{start} {listed(own)}." for start, own in known.items() if own)
+        titles = dict.fromkeys(" ".join(axes.get_title().split()) for axes in self.grid)
+        parts = {"A plot of": list(filter(None, plots)), "Panels:": list(filter(None, titles))}
+        return " ".join(f"{start} {listed(names)}." for start, names in parts.items() if names)
 
     def saved(self, ending: str) -> bytes:
         self.savefig(stream := io.BytesIO(), format=ending, dpi=300, metadata=_UNDATED[ending])
