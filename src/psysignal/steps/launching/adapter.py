@@ -183,6 +183,8 @@ class Pipeline:
         folder = self.study.results / "report"
         if self.workflow.execution_settings is not None or not folder.is_dir():
             return []
+        if not any(word.startswith("--delete-all") for word in sys.argv):
+            return [report(self.path("report"), htmlindex="index.html", category="Reports")]
         numbered = [
             self.path("report", PAPER, f"{page.name.replace('_manuscript', dataset)}_{file.name}")
             for dataset in self.planner.datasets
@@ -191,7 +193,7 @@ class Pipeline:
         ]
         of_claims = (self.study.results / "_reproduction").glob("[!.]*")
         numbered += [self.path("report", PAPER, f"reproduction_{file.name}") for file in of_claims]
-        return [report(self.path("report"), htmlindex="index.html", category="Reports"), *numbered]
+        return numbered
 
     def outputs(self, job: Job) -> list[str]:
         """Return the paths of a job's outputs within the results, without its record."""
