@@ -28,10 +28,6 @@ METHODS = {
     "rank": "a rank test of the scores of a separate test set",
     "outdated": "of an earlier release, whose p can be too small; run the workflow again",
 }
-ACROSS_SHAPES = (
-    "Few families or people were alike enough in their members and visits to trade places, so "
-    "shuffles exchanged the targets of any two, and each statistic was studentised."
-)
 STATISTICS = ("auc", "accuracy")
 Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]  # of labels and scores
 # A test on scores from folds that does not refit takes this many times the classical variance.
