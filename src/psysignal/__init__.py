@@ -11,7 +11,7 @@ import lazy_loader
 from psysignal._moved.finder import ReleasedPaths
 from psysignal._moved.paths import MODULES
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 sys.meta_path.insert(0, ReleasedPaths())
 _listed, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

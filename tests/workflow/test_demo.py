@@ -73,7 +73,7 @@ def test_every_module_that_a_job_imported_is_covered_by_its_identity(demo):
         for path in (ROOT / "src/psysignal/steps").glob("*.py")
         if "def run(" in path.read_text()
     }
-    of_several = {"transfer", "tabulate", "fit_combined", "added_value", "notebook"}
+    of_several = {"transfer", "tabulate", "fit_combined", "added_value", "user_notebook"}
     assert {stage for stage, _ in found} == stages - of_several  # which the demo does not need
     assert any("psysignal.reporting.figures.performance" in modules for modules in found.values())
     for (step, order), modules in found.items():

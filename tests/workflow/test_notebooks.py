@@ -62,7 +62,7 @@ def test_a_users_notebook_becomes_a_page_and_runs_again_when_it_changes(workflow
         assert page(workflow, "mine").count(words) == 1
     assert 'href="mine.html"' in page(workflow, "index")
     (workflow.folder / "mine.py").write_text(MINE + "1 / 0\n")
-    assert workflow.planned() == {"notebook": 1}
+    assert workflow.planned() == {"user_notebook": 1}
     assert "cell 3 failed with ZeroDivisionError" in workflow.run(fails=True)
     (workflow.folder / "mine.py").write_text(MINE)
 
@@ -76,4 +76,9 @@ def test_select_keeps_in_the_report_what_is_still_current(workflow):
     assert reported() >= {"first", "second"}
     assert "Mine has read 2" in page(workflow, "mine")
     workflow.config["experiments"]["first"] = QUICK | {"seed": 1}
-    assert workflow.planned().keys() == {"dataset_report", "reproduction", "index", "notebook"}
+    assert workflow.planned().keys() == {
+        "dataset_report",
+        "reproduction_report",
+        "index",
+        "user_notebook",
+    }

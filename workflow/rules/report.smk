@@ -49,10 +49,10 @@ rule manuscript_file:
         "cp {input:q}/{wildcards.item} {output:q} 2> {log:q}"
 
 
-step = PIPELINE.step("reproduction")
+step = PIPELINE.step("reproduction_report")
 
 
-rule reproduction:
+rule reproduction_report:
     """Judge the papers' claims, and redraw their tables and figures beside ours."""
     input:
         unpack(step.inputs),
@@ -117,10 +117,10 @@ rule index:
         "{params.command} --page {output.page:q} > {log:q} 2>&1"
 
 
-step = PIPELINE.step("notebook")
+step = PIPELINE.step("user_notebook")
 
 
-rule notebook:
+rule user_notebook:
     """Run one of the config's `notebooks` on the results."""
     input:
         unpack(step.inputs),

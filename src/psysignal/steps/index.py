@@ -29,7 +29,7 @@ def plan(planner: Planner, missing: Sequence[str] = ()) -> Plan:
     settings = Settings(notebook_path("index"), config, missing)
     inputs = reported(planner) | {"transfers": _transfers(planner)}
     if planner.datasets != ["cohort"]:
-        inputs["claims"] = [planner.job("reproduction")]
+        inputs["claims"] = [planner.job("reproduction_report")]
     # Where a cohort's manifest lies decides nothing. What it holds decides the reports.
     data = config | {"dataset_options": config["dataset_options"] | {"cohort": None}}
     return plan_page(settings, inputs, data=data | {"notebooks": list(planner.study.notebooks)})

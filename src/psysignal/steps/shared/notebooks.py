@@ -48,7 +48,7 @@ class InProcess(Engine):
     @classmethod
     def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **kwargs: Any) -> None:
         config = Config(HistoryManager={"enabled": False})
-        shell = _Shell.instance(config=config, displayhook_class=_LastValue)
+        shell: Any = _Shell.instance(config=config, displayhook_class=_LastValue)
         shell.enable_matplotlib("inline")
         cells = [(n, cell) for n, cell in enumerate(nb_man.nb.cells) if cell.cell_type == "code"]
         for count, (index, cell) in enumerate(cells, 1):
