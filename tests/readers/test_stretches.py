@@ -1,6 +1,7 @@
 """Events, conditions and marks in an EEG or ECG, and the options that choose a stretch."""
 
 import json
+import warnings
 
 import edfio
 import mne
@@ -192,7 +193,7 @@ def test_channels_tsv_names_numbered_inputs(tmp_path, header, channels, warned):
 
 
 def test_a_label_that_stands_twice_is_named_and_can_be_renamed(tmp_path):
-    with pytest.warns(RuntimeWarning, match="not unique"):
+    with warnings.catch_warnings(action="ignore"):  # MNE may say that they are not unique
         path = exported(tmp_path / "a.set", names=["F7", "Cz", "F7", "O1"])
     with pytest.raises(InputError, match=r"more than one channel is F7.*F7_2=NEW"):
         read_eeg(path)

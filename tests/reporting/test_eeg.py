@@ -1,4 +1,5 @@
 import json
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -59,7 +60,7 @@ def index_of(made, results):
 @pytest.mark.parametrize("protocol", ["window_kfold", "window_holdout"])
 def test_table_8_has_the_papers_measures_beside_the_papers_figures(tmp_path, protocol):
     made = report(tmp_path, protocol)
-    tables = view.paper_tables(made.page.study.results, with_published=True)
+    tables = view.eeg_paper.paper_tables(made.page.study.results, with_published=True)
     printed, row = (row for row in tables["Table 8"] if row["model"] == "SVM (z-score)")
     controls, called = LABELS == 0, SCORES <= 0.5
     expected = {
@@ -94,7 +95,11 @@ def test_values_unlike_the_pinned_ones_head_both_pages_and_end_the_run(tmp_path,
     pins = replace(make_eeg_dataset(people=4), digests={"sim0002.edf": pinned})
     made.page.study.dataset = pins
 
+    recordings = tmp_path / "simulated_eeg/_recordings"
+    shutil.copytree(recordings / "c", recordings / "_batches/c/batch")
+
     class Study:
+        batches = staticmethod(lambda _: {"batch": pins.people})
         dataset = staticmethod(lambda _: pins)
         experiments = staticmethod(lambda _: {"svm": type("One", (), {"cleaning_key": "c"})})
         path = staticmethod(lambda *parts: str(tmp_path.joinpath(*parts)))

@@ -83,11 +83,14 @@ def doubts(study: Study, datasets: Iterable[str]) -> list[str]:
             from psysignal.datasets.base import unlike_pins
             from psysignal.storage.tables import read_about
 
-            folder = study.path(name, "_recordings", next(iter(experiments.values())).cleaning_key)
+            # From the batches, since a run may end before those are gathered.
+            cleaning = next(iter(experiments.values())).cleaning_key
+            folder = Path(study.path(name, "_recordings", "_batches", cleaning))
             try:
                 read = [
-                    read_about(Path(folder, f"{person.key}.parquet"), "recordings")
-                    for person in dataset.people
+                    read_about(folder / batch / f"{person.key}.parquet", "recordings")
+                    for batch, people in study.batches(name).items()
+                    for person in people
                 ]
             except PsysignalError:
                 continue  # the job that needs them has said so

@@ -13,7 +13,7 @@ from psysignal.reporting.manuscript import write_tables_and_figures
 from psysignal.reporting.pages.dataset import SHARED, read_cards
 from psysignal.reporting.parts.html import Rows, interval, number, p_value, tag
 from psysignal.reporting.parts.page import write_page
-from psysignal.reporting.signals import eeg, heartbeats, waves
+from psysignal.reporting.signals import eeg_paper, heartbeats, waves
 from psysignal.reporting.titles import experiment_titles
 from psysignal.results import claims, papers
 from psysignal.results.experiment import Result
@@ -44,7 +44,7 @@ def without_leakage(results: Sequence[Result]) -> Rows:
     rows, published = [], papers.published("warsaw")
     by_name = {(result.dataset, result.name): result for result in results}
     for cell in (claims.BEST_NETWORK, claims.BEST_CLASSICAL):
-        for leaky in eeg.paper_runs(results).get(cell, ()):
+        for leaky in eeg_paper.paper_runs(results).get(cell, ()):
             honest = by_name.get((leaky.dataset, leaky.experiment.family))
             if honest and leaky.experiment.protocol == "window_kfold":
                 is_as_published = papers.follows_table_9(leaky.experiment)
@@ -94,7 +94,7 @@ def write_reproduction(folder: Path) -> None:
         published=papers.published,
         claim_rows=claim_rows,
         without_leakage=without_leakage,
-        views={"heartbeats": heartbeats, "frames": eeg, "waves": waves},
+        views={"heartbeats": heartbeats, "frames": eeg_paper, "waves": waves},
         **SHARED | CLAIMS,
     )
     write_page(folder / "report/reproduction.html", "Reproduction", document.reproduction_page())
