@@ -16,7 +16,7 @@ from psysignal.steps.launching.fork_client import SERVER
 SWITCH = "PSYSIGNAL_FORK"  # 0 makes every job start cold
 # Those that are slow to import and safe to fork. TensorFlow starts threads.
 _FORKABLE = (
-    *("numpy", "scipy", "pandas", "pyarrow", "sklearn", "numba", "pywt"),
+    *("numpy", "scipy", "pandas", "pyarrow", "sklearn", "numba", "pywt", "chardet"),
     *("matplotlib", "papermill", "nbconvert", "jupytext", "IPython"),
 )
 _ONE_THREAD = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR", "NUMBA")
