@@ -1,6 +1,6 @@
 """This checkout beside an earlier release, one after the other from raw files, with the same cores.
 
-python benchmarks/against_release.py MIRROR CASE... [--release 5da6dfb]
+python benchmarks/against_release.py MIRROR CASE... [--release 1aaabc9]
 
 conv_knn, hrv_best  on the real HRV-ACC, with one person left out
 eeg_best            on the real Moscow, in five folds
@@ -158,7 +158,7 @@ def main() -> None:
     )
     parser.add_argument("mirror", type=Path)
     parser.add_argument("cases", nargs="+", choices=CASES)
-    parser.add_argument("--release", default="5da6dfb")
+    parser.add_argument("--release", default="1aaabc9")
     parser.add_argument("--cores", type=int, default=2)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:

@@ -53,8 +53,8 @@ def sheets(mirror: Path) -> dict[str, pd.DataFrame]:
 
 def figures(result: Result) -> str:
     shown = (f"{metric_title(one)} {interval(result.interval(one), 2)}" for one in result.headline)
-    guess = result.guesses.get("guessing the mean")
-    return "; ".join(shown) + (f"; guessing the mean errs by {guess['mae']:.2f}" if guess else "")
+    guess = result.experiment.outcome and result.value("mae_guessing")
+    return "; ".join(shown) + (f"; guessing the mean errs by {guess:.2f}" if guess else "")
 
 
 def by_subgroup(path: Path) -> str:

@@ -135,6 +135,12 @@ def test_models_of_a_sheet_give_the_scores_that_they_gave(name, model, tmp_path)
     pd.testing.assert_frame_equal(scores[released.columns], released, atol=1e-6)
 
 
+def test_a_model_without_its_classes_says_so_when_it_is_evaluated(tmp_path):
+    model = V3 / "results/cohort/table/model"
+    command("evaluate", model, "--samples", V3 / "new.csv", "--out", tmp_path)
+    assert "kept neither its --classes" in (tmp_path / "report/index.html").read_text("utf-8")
+
+
 def test_a_manifest_of_several_inputs_opens_whole():
     path = V3 / "results/cohort/_manifest.json"
     dataset, stored = make_dataset(path), json.loads(path.read_text())

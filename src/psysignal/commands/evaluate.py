@@ -39,6 +39,10 @@ _ONLY_WHOLE = (
     "the model was saved by an earlier release, so only an exact copy of a training recording is "
     "noticed, and a cropped one is not; save it again with this release"
 )
+_NO_IDS = (
+    "the model was saved by an earlier release, which kept neither its --classes nor its people's "
+    "ids; give the same --classes as in training, and make sure that these are other people"
+)
 _TABLES = {
     "metrics.csv": METRIC_COLUMNS,
     "utility.csv": UTILITY_COLUMNS,
@@ -96,6 +100,8 @@ def evaluate(
         notes.append(_UNCHECKED)
     elif card.training_sketches is None:
         notes.append(_ONLY_WHOLE)
+    elif card.training_ids is None and card.dataset == "cohort":
+        notes.append(_NO_IDS)
     if len(set(design.targets)) < 2:
         notes.append("everyone has the same label, so there is no AUC")
     if prevalences and not has_threshold:
