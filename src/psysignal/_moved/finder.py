@@ -62,7 +62,10 @@ class _WithFormerNames(SourceFileLoader):
 
         def find(name: str) -> Any:
             if name == "__all__":  # for `import *`
-                return [*(one for one in vars(module) if not one.startswith("_")), *former]
+                return [
+                    *(present for present in vars(module) if not present.startswith("_")),
+                    *former,
+                ]
             if name not in former:
                 raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
             home, _, present = NAMES[prefix + name].rpartition(".")

@@ -54,12 +54,16 @@ def declarations(
     return columns
 
 
+def _matches(title: str, pattern: str) -> bool:
+    return pattern == title or fnmatchcase(title, pattern)  # a title may itself hold brackets
+
+
 def declared_reading(columns: Mapping[str, Mapping[str, Any]], title: str) -> Reading:
     """Return what the config's `columns` says of a column. Its own entry overrules a pattern."""
     entries = {pattern.strip().casefold(): entry for pattern, entry in columns.items()}
     settings: dict[str, Any] = {}
     for pattern in sorted(entries, key=title.__eq__):
-        if pattern == title or fnmatchcase(title, pattern):
+        if _matches(title, pattern):
             settings |= entries[pattern]
     for key in settings.keys() & {"missing", "not_missing"}:
         settings[key] = list(map(str, settings[key]))
@@ -72,7 +76,7 @@ def without_declared_codes(sheet: Sheet, rows: list[Row]) -> list[Row]:
     titles = {title for _, cells in rows for title in cells if not is_option(title)}
     titles -= {"person", "label", "file"}
     for pattern in (name.strip().casefold() for name in declared):
-        if rows and not any(pattern == title or fnmatchcase(title, pattern) for title in titles):
+        if rows and not any(_matches(title, pattern) for title in titles):
             hint = suggest(pattern, titles) if titles else "there are no further columns"
             raise ConfigError(f"columns: no further column is named '{pattern}'; {hint}")
     for title in titles:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from psysignal.cohort.sheet_file import Row
+from psysignal.datasets.base import group_labels
 from psysignal.errors import ConfigError, counted, some_of, suggest
 from psysignal.evaluation.design.labels import normalise_label
 
@@ -63,10 +64,7 @@ class Selection:
     @property
     def groups(self) -> dict[str, int]:
         """The label of each group, by its name."""
-        if self.outcome:
-            return {"people": 0}
-        several = {name: label for label, name in enumerate(self.several_classes)}
-        return several or {"patients": 1, "controls": 0}
+        return group_labels(self.several_classes, self.outcome)
 
     @property
     def needs_labels(self) -> bool:

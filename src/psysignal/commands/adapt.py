@@ -97,9 +97,8 @@ def read_controls(read: Callable[..., Sheet], selection: Selection) -> Sheet:
     unlabelled = read(selection=replace(selection, labelled=False))
     titles = list({title for entry in unlabelled.entries for title in entry.extras})
     negative = f"'{selection.trained_pair[1]}'" if selection.trained_pair else ""
-    unlabelled.notes += (
-        [f"Everyone is taken as the model's negative class, {negative}."] if negative else []
-    )
+    if negative:
+        unlabelled.notes.append(f"Everyone is taken as the model's negative class, {negative}.")
     if not candidates(titles, "label", None):
         return unlabelled
     sheet = read(selection=selection)

@@ -68,11 +68,11 @@ def read_flags(given: list[str], out: Path, cores: int | None) -> Flags:
 
     from snakemake.cli import parse_args, parse_config
 
-    with contextlib.redirect_stderr(said := io.StringIO()):
+    with contextlib.redirect_stderr(complaint := io.StringIO()):
         try:
             parsed = parse_args(arguments)[1]
         except SystemExit:
-            raise SystemExit(said.getvalue().strip().rpartition("\n")[2]) from None
+            raise SystemExit(complaint.getvalue().strip().rpartition("\n")[2]) from None
     local = parsed.executor in (None, "local", "dryrun", "touch")
     asked = parsed.cores or parsed.jobs
     looks, mends = (

@@ -20,6 +20,13 @@ DEVELOPMENT = (
 )
 
 
+def group_labels(classes: Sequence[str] = (), outcome: str | None = None) -> dict[str, int]:
+    """Return each group's label by its name, given three or more `classes` or an `outcome`."""
+    if outcome:
+        return {"people": 0}
+    return {name: label for label, name in enumerate(classes)} or {"patients": 1, "controls": 0}
+
+
 class Exclusion(TypedDict):
     """A step that left out some `rows` of a sheet, and with them some of its `people`."""
 
@@ -161,9 +168,7 @@ class Dataset:
     @property
     def groups(self) -> dict[str, int]:
         """The label of each group, by its name."""
-        if self.outcome:
-            return {"people": 0}
-        return {name: n for n, name in enumerate(self.classes)} or {"patients": 1, "controls": 0}
+        return group_labels(self.classes, self.outcome)
 
     @property
     def head_count(self) -> str:

@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from psysignal.datasets.base import Dataset, Person
+from psysignal.datasets.base import Dataset, Person, group_labels
 from psysignal.errors import ConfigError, some_of, suggest
 from psysignal.evaluation.design.cells import plain_words
 from psysignal.evaluation.design.covariates import Reading
 from psysignal.evaluation.design.table import Design, design_of
 
-_TWO_GROUPS = {"patients": 1, "controls": 0}
+_TWO_GROUPS = group_labels()
 
 
 def possible_confounds(dataset: Dataset) -> Design:

@@ -73,13 +73,13 @@ def changes(before: Record, now: Record) -> list[str]:
     """Say how a job differs from the one that made its files, apart from the jobs before it."""
     if before.edited or before.code != now.code:
         return ["the code has changed"]
-    said = ["the data have changed"] if before.data != now.data else []
+    reasons = ["the data have changed"] if before.data != now.data else []
     for key in before.settings | now.settings:
         old, new = (record.settings.get(key, "unset") for record in (before, now))
         name = key.rpartition(".")[2]
         if old != new:
-            said.append(f"other {name}" if "#" in old + new else f"{name} {old} to {new}")
-    return said
+            reasons.append(f"other {name}" if "#" in old + new else f"{name} {old} to {new}")
+    return reasons
 
 
 def damage(results: Path, record: Record) -> str:

@@ -120,7 +120,7 @@ def run(settings: Settings, sources: list[Path], recordings: list[Path], feature
     write_descriptions(features.with_name(DESCRIPTIONS), described)
     table = _side_by_side(described).reindex([person.key for person in dataset.people])
     names, values = list(table), table.to_numpy()
-    further = list(dict.fromkeys(name for person in dataset.people for name in person.extras))
+    further = dataset.titles
     kin = [
         name
         for name in ("visit", "family")

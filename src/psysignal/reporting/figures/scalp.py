@@ -38,7 +38,7 @@ def maps(channels: Sequence[str], rows: dict[str, Row], scale: str) -> Panels:
     Channels whose places are not known are drawn as a grid.
     """
     columns = list(next(iter(rows.values())))
-    values = np.array([one[0] for row in rows.values() for one in row.values()])
+    values = np.array([head[0] for row in rows.values() for head in row.values()])
     limit = max(np.abs(values[np.isfinite(values)]).max(initial=0), 0.5)
     colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
     places = flat_positions(channels)
@@ -48,11 +48,13 @@ def maps(channels: Sequence[str], rows: dict[str, Row], scale: str) -> Panels:
             image = _draw_grid(axes, channels, row, colours)
             axes.set_title(title)
     else:
-        heads = {f"{title} {name}": one for title, row in rows.items() for name, one in row.items()}
+        heads = {
+            f"{title} {name}": head for title, row in rows.items() for name, head in row.items()
+        }
         height = 1.3 + 0.5 / len(rows) + 0.12 * next(iter(rows)).count("\n")
         figure, grid = panels(len(heads), len(columns), height, narrow_columns=3)
-        for axes, (title, (own, marked)) in zip(grid, heads.items(), strict=True):
-            image = _draw_head(axes, places, own, marked, colours)
+        for axes, (title, (by_channel, marked)) in zip(grid, heads.items(), strict=True):
+            image = _draw_head(axes, places, by_channel, marked, colours)
             axes.set_title(title.strip(), fontsize=8)
     figure.colorbar(image, ax=grid, label=scale, location="bottom", shrink=0.5, aspect=30)
     return figure

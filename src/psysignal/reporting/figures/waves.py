@@ -53,8 +53,8 @@ def draw_lead(
 
 def save_record_plot(path: Path, ecg: Sampled, beats: list[np.ndarray]) -> None:
     figure, grid = panels(len(beats), columns=1, width=12, height=1.4 + 0.8 / len(beats))
-    for axes, name, lead, own in zip(grid, ecg.channels, ecg.values.T, beats, strict=True):
-        draw_lead(axes, lead, ecg.sampling_rate_hz, own)
+    for axes, name, lead, lead_beats in zip(grid, ecg.channels, ecg.values.T, beats, strict=True):
+        draw_lead(axes, lead, ecg.sampling_rate_hz, lead_beats)
         axes.set_ylabel(name)
     grid[-1].set_xlabel("Seconds")
     wave_legend(figure)
@@ -69,7 +69,7 @@ def save_qtc_plot(path: Path, summary: Summary, correction: str, duration_s: flo
     edges = np.arange(0, duration_s + step_s, step_s)
     parts = np.split(summary.qtc_ms[correction], np.searchsorted(summary.time_s, edges[1:-1]))
     quartiles = [
-        np.percentile(one, [25, 50, 75]) if len(one) > 2 else [np.nan] * 3 for one in parts
+        np.percentile(part, [25, 50, 75]) if len(part) > 2 else [np.nan] * 3 for part in parts
     ]
     low, middle, high = np.array(quartiles).T
     unit, seconds = ("Hours", 3600) if duration_s > 7200 else ("Minutes", 60)

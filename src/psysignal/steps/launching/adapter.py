@@ -288,9 +288,9 @@ class Pipeline:
     def start(self) -> None:
         workflow = self.workflow
         scheduled = {
-            theirs.jobid: (job, Path(theirs.log[0]))
-            for theirs in workflow.dag.needrun_jobs()
-            if (job := self._job_of(theirs.rule, theirs.wildcards))
+            scheduled.jobid: (job, Path(scheduled.log[0]))
+            for scheduled in workflow.dag.needrun_jobs()
+            if (job := self._job_of(scheduled.rule, scheduled.wildcards))
         }
         jobs = [job for job, _ in scheduled.values()]
         if workflow.touch:

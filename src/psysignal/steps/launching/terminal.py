@@ -152,8 +152,10 @@ def what_would_run(reasons: Mapping[Job, list[str]]) -> Iterable[str]:
 def _why(jobs: list[Job], reasons: Mapping[Job, list[str]]) -> str:
     """Return the jobs' own reasons, or else those of the nearest jobs before them."""
     while jobs:
-        if said := list(dict.fromkeys(text for job in jobs for text in reasons[job])):
-            return some_of([text for text in said if text != NOT_MADE] or said)
+        if distinct_reasons := list(dict.fromkeys(text for job in jobs for text in reasons[job])):
+            return some_of(
+                [text for text in distinct_reasons if text != NOT_MADE] or distinct_reasons
+            )
         jobs = list({before: None for job in jobs for before in job.upstream if before in reasons})
     return "forced, or an input is newer"
 
@@ -185,9 +187,10 @@ class Progress:
         if subject not in (named := self._named.setdefault(cause, set())):
             keys = [key for key in ("experiment", "fold") if key in job.wildcards]
             which = ", ".join(f"{key} {job.wildcards[key]}" for key in keys)
-            said = "the same error as above" if named else cause
+            explanation = "the same error as above" if named else cause
             say(
-                f"Error in {job.rule}{which and f' ({which})'}: {said}\n  Its log: {log.absolute()}"
+                f"Error in {job.rule}{which and f' ({which})'}: {explanation}"
+                f"\n  Its log: {log.absolute()}"
             )
             named.add(subject)
 
